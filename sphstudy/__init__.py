@@ -1,0 +1,73 @@
+"""Parameter studies of a point charge or light emitter near a sphere.
+
+Lengths are in nm, the sphere is at the origin and the source is on the +z axis. Time goes as
+exp(−iωt), so a lossy material has Im ε > 0. Solvers return lazy, labelled xarray objects.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from sphstudy._notices import AccuracyWarning, ModelWarning, SphstudyWarning
+from sphstudy._version import __version__
+
+# Names load on first use, so that `sphstudy --help` does not wait for xarray and numba.
+_HOMES = {
+    "Material": "_materials",
+    "decay_rate": "_solvers.rates",
+    "drude": "_materials",
+    "drude_lorentz": "_materials",
+    "emission": "_solvers.rates",
+    "field": "_solvers.fields",
+    "index": "_materials",
+    "load": "_storage",
+    "material": "_materials",
+    "permittivity": "_materials",
+    "potential": "_solvers.fields",
+    "save": "_storage",
+    "self_field": "_solvers.self_field",
+    "sweep": "_sweep",
+}
+
+__all__ = [
+    "AccuracyWarning",
+    "Material",
+    "ModelWarning",
+    "SphstudyWarning",
+    "__version__",
+    "decay_rate",
+    "drude",
+    "drude_lorentz",
+    "emission",
+    "field",
+    "harmonics",
+    "index",
+    "load",
+    "material",
+    "permittivity",
+    "plotting",
+    "potential",
+    "save",
+    "self_field",
+    "sweep",
+]
+
+if TYPE_CHECKING:
+    from sphstudy import harmonics, plotting
+    from sphstudy._materials import Material, drude, drude_lorentz, index, material, permittivity
+    from sphstudy._solvers.fields import field, potential
+    from sphstudy._solvers.rates import decay_rate, emission
+    from sphstudy._solvers.self_field import self_field
+    from sphstudy._storage import load, save
+    from sphstudy._sweep import sweep
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            globals()[name] = getattr(_import_module(f"sphstudy.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name in __all__:
+            return _import_module(f"sphstudy.{name}")
+        raise AttributeError(f"module 'sphstudy' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Solvers on plain arrays, in dimensionless terms. No xarray, no dask."""

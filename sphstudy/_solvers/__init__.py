@@ -1,0 +1,1 @@
+"""Labelled solvers: they check arguments, evaluate materials and call the sweep."""

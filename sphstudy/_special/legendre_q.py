@@ -1,0 +1,47 @@
+"""Legendre functions of the second kind, Q_n(ξ) for ξ > 1.
+
+Q_n is the solution of Legendre's recurrence that falls with n, so it is stable only backwards.
+With D_n = n (Q_{n−1} − Q_n) and D_0 = 1 the recurrence reads
+
+    D_n = D_{n+1} + (2n+1)(ξ−1) Q_n,        Q_{n−1} = Q_n + D_n / n.
+
+Every term is positive and ξ enters only as ξ − 1, so no digits are lost next to the focal segment.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._jit import compiled
+
+
+@compiled
+def _slope(order: int, excess: float) -> float:
+    """D_n / Q_n from its continued fraction, by the modified Lentz method.
+
+    The partial denominators are (2n+1)(ξ−1), 1/(n+1), (2n+3)(ξ−1), 1/(n+2), ... As they are
+    positive, none needs Lentz's guard against zero, and successive values bracket the limit.
+    """
+    value = c = (2 * order + 1) * excess
+    d = 0.0
+    while True:
+        order += 1
+        for b in (1.0 / order, (2 * order + 1) * excess):
+            d = 1.0 / (b + d)
+            c = b + 1.0 / c
+            value *= c * d
+        if not abs(c * d - 1.0) > 5e-16:
+            return value
+
+
+@compiled
+def legendre_q(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> None:
+    """Fill `q` with Q_n and `d` with D_n, for n = 0 to len(q) − 1, at ξ = 1 + `excess`."""
+    top = len(q) - 1
+    d[top] = _slope(top, excess)
+    for n in range(top, 0, -1):
+        d[n - 1] = (2 * n - 1) * excess + n * d[n] / (n + d[n])
+    q[0] = 1.0 / d[0]
+    d[0] = 1.0
+    for n in range(1, top + 1):
+        q[n] = q[n - 1] * n / (n + d[n])
+        d[n] *= q[n]
