@@ -1,0 +1,76 @@
+"""What every picture does to its axes."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
+from sphstudy.plotting._labels import (
+    axis_label,
+    caption,
+    fixed_settings,
+    format_values,
+    is_numeric,
+    literal,
+)
+from sphstudy.plotting._values import linear_range
+
+_MOST_TICKS = 12
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """The given axes, or those of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
+def set_title(ax: Axes, data: xr.DataArray, title: str | None) -> None:
+    """The given title, or by default the parameters that are held fixed."""
+    if title is None:
+        inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+        ax.set_title(caption(fixed_settings(data), max(24, int(14 * inches))), fontsize="small")
+    elif title:
+        ax.set_title(title)
+
+
+def scale_options(scale: str, values: np.ndarray) -> dict[str, Any]:
+    """Keyword arguments for `set_xscale` and `set_yscale`."""
+    if scale == "symlog":
+        return {"linthresh": linear_range(values)}
+    return {"nonpositive": "mask"} if scale == "log" else {}
+
+
+def place(axis: Axis, coordinate: xr.DataArray) -> np.ndarray:
+    """Label an axis with a coordinate, and give the position of each of its values."""
+    axis.set_label_text(axis_label(coordinate))
+    if is_numeric(coordinate):
+        if coordinate.dtype.kind != "f":
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        return coordinate.values.astype(float)
+    positions = np.arange(coordinate.size)
+    ticks = positions[:: -(-coordinate.size // _MOST_TICKS)]
+    texts = [
+        t if len(t) <= 28 else f"{t[:13]}…{t[-14:]}"
+        for t in format_values(coordinate.values[ticks])
+    ]
+    crowded = axis.axis_name == "x" and len(texts) * max(map(len, texts)) > 40  # type: ignore[attr-defined]
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
+    axis.set_ticks(ticks, list(map(literal, texts)), **slant)
+    return positions.astype(float)
+
+
+def add_colorbar(ax: Axes, colors: ScalarMappable, label: str, **options: Any) -> Colorbar:
+    """A colour bar of constant width that is as tall as the axes, whatever their aspect."""
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)
+    beside = blended_transform_factory(inches, ax.transAxes)
+    bar = ax.inset_axes((0.1, 0, 0.14, 1), transform=beside)
+    return ax.figure.colorbar(colors, cax=bar, label=label, **options)
