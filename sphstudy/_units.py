@@ -54,8 +54,7 @@ def in_units(name: str, value: Any, unit: str) -> Any:
         return np.asarray(numbers, dtype=float) * factor
     converted = numbers.copy(data=np.asarray(numbers.data, dtype=float) * factor)
     converted.attrs["units"] = unit
-    # A coordinate such as `data.radius` carries itself along, in the old unit.
-    return converted.drop_vars(name, errors="ignore")
+    return converted
 
 
 @cache

@@ -1,0 +1,50 @@
+"""The `sphstudy` command. Each subcommand is a module here with an attribute `command`."""
+
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from sphstudy._notices import SphstudyWarning
+from sphstudy._version import __version__
+
+_COMMANDS = ("new", "run", "info", "plot", "export", "materials")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Run a subcommand, and show its errors and our warnings as one line each."""
+        show_others = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *args: Any, **more: Any) -> None:
+            if issubclass(category, SphstudyWarning):
+                click.echo(f"Warning: {_one_line(message)}", err=True)
+            else:
+                show_others(message, category, *args, **more)
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click ends quietly when a pager or `head` has seen enough.
+            raise
+        except (ValueError, TypeError, OSError, MemoryError) as error:
+            raise click.ClickException(_one_line(error)) from error
+        finally:
+            warnings.showwarning = show_others
+
+
+def _one_line(message: object) -> str:
+    return " ".join(line.strip() for line in str(message).splitlines()) or type(message).__name__
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="sphstudy")
+def main() -> None:
+    """Parameter studies of a point charge or light emitter near a sphere."""

@@ -1,0 +1,138 @@
+"""Running a kernel on one block of a sweep, in this process or on a worker."""
+
+import sys
+import threading
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from sphstudy._notices import AccuracyWarning, listening, warn
+from sphstudy._sweep.outputs import Output
+
+_lock = threading.Lock()
+# Kept by the process, because a worker unpickles a fresh BlockFunction for each block.
+_reported: deque[tuple[uuid.UUID, str]] = deque(maxlen=1000)
+
+
+def is_label(values: Any) -> bool:
+    """Whether these are text or other objects, which a kernel gets one at a time."""
+    return values.dtype.kind in "USOT"
+
+
+class BlockFunction:
+    """The function that dask gets: it pickles, and its token is the same in every process.
+
+    `names` are those of its arguments; None stands for an argument that only lends its shape.
+    `scalars` are the inputs without dimensions, which need no place in the graph.
+    """
+
+    def __init__(
+        self,
+        kernel: Callable[..., Any],
+        names: Sequence[str | None],
+        scalars: Mapping[str, np.ndarray],
+        constants: Mapping[str, Any],
+        outputs: Sequence[Output],
+        shares_cores: bool,
+    ) -> None:
+        self.kernel, self.names, self.scalars = kernel, tuple(names), dict(scalars)
+        self.constants, self.outputs = dict(constants), tuple(outputs)
+        self.shares_cores = shares_cores
+        self.identity = uuid.uuid4()
+
+    def __dask_tokenize__(self) -> Any:
+        from dask.tokenize import normalize_token
+
+        parts = self.kernel, self.names, self.scalars, self.constants, repr(self.outputs)
+        return normalize_token(parts)
+
+    def __call__(self, *arrays: Any) -> Any:
+        shape = np.broadcast_shapes(*map(np.shape, arrays))
+        blocks = {
+            name: np.array(block, copy=None, ndmin=len(shape))
+            for name, block in [*zip(self.names, arrays, strict=True), *self.scalars.items()]
+            if name is not None
+        }
+        with listening(self._report), _one_thread() if self.shares_cores else nullcontext():
+            results = self._evaluate(blocks, shape)
+        return results if len(results) > 1 else results[0]
+
+    def _evaluate(self, blocks: dict[str, np.ndarray], shape: tuple[int, ...]) -> tuple[Any, ...]:
+        shapes = [shape + tuple(output.own_sizes.values()) for output in self.outputs]
+        swept = next((name for name, b in blocks.items() if is_label(b) and b.size > 1), None)
+        if swept is None:
+            arguments = {name: b.item() if is_label(b) else b for name, b in blocks.items()}
+            values = self.kernel(**arguments, **self.constants)
+            values = values if isinstance(values, tuple) else (values,)
+            return tuple(map(_filled, values, shapes, self.outputs))
+
+        results = [np.empty(s, out.dtype) for s, out in zip(shapes, self.outputs, strict=True)]
+        axis = int(np.argmax(blocks[swept].shape))
+        for rows in _rows_alike(blocks[swept], axis):
+            part = {n: b.take(rows, axis) if b.shape[axis] > 1 else b for n, b in blocks.items()}
+            part[swept] = part[swept].take([0], axis)
+            values = self._evaluate(part, (*shape[:axis], len(rows), *shape[axis + 1 :]))
+            for result, value in zip(results, values, strict=True):
+                result[(slice(None),) * axis + (rows,)] = value
+        return tuple(results)
+
+    def _report(self, reason: str) -> None:
+        with _lock:
+            if (self.identity, reason) in _reported:
+                return
+            _reported.append((self.identity, reason))
+        if _on_worker():
+            sys.modules["distributed"].warn(reason, AccuracyWarning)
+        else:
+            warn(reason, AccuracyWarning)
+
+
+def _rows_alike(labels: np.ndarray, axis: int) -> list[list[int]]:
+    """Positions along `axis`, grouped by the labels that they hold."""
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    rows = np.moveaxis(labels, axis, 0).reshape(labels.shape[axis], -1).tolist()
+    for position, row in enumerate(rows):
+        key = tuple(item if isinstance(item, str) else id(item) for item in row)
+        groups.setdefault(key, []).append(position)
+    return list(groups.values())
+
+
+def _filled(values: Any, shape: tuple[int, ...], output: Output) -> np.ndarray:
+    values = np.asarray(values, dtype=output.dtype)
+    return values if values.shape == shape else np.broadcast_to(values, shape).copy()
+
+
+def _on_worker() -> bool:
+    try:
+        sys.modules["distributed"].get_worker()
+    except (KeyError, AttributeError, ValueError):
+        return False
+    return True
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+_limits: list[Any] = []
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """Keep BLAS to one thread while any block runs: dask already has a thread on each core."""
+    with _lock:
+        _limits.append(None if _limits else _thread_pools().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            if (limit := _limits.pop()) is not None:
+                limit.restore_original_limits()

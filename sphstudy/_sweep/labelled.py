@@ -1,0 +1,93 @@
+"""The one call of `xarray.apply_ufunc`."""
+
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from functools import partial
+from math import prod
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sphstudy._sweep.blocks import BlockFunction
+from sphstudy._sweep.chunking import choose_chunks
+from sphstudy._sweep.graph import lazily
+from sphstudy._sweep.outputs import Output
+from sphstudy._sweep.parameters import coordinates_of, shared_sizes
+
+
+def apply(
+    kernel: Callable[..., Any],
+    *,
+    coordinates: Mapping[str, xr.DataArray],
+    inputs: Mapping[str, xr.Variable],
+    outputs: Sequence[Output],
+    chunks: Any,
+    cost: float,
+    whole: Collection[Hashable] = (),
+    constants: Mapping[str, Any] | None = None,
+    attrs: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    """Sweep `kernel(**inputs, **constants)`, and label the result.
+
+    Parameters
+    ----------
+    kernel
+        Gets numbers as arrays of equal `ndim`, not broadcast and not to be modified, and labels one
+        at a time. Returns an array for each output. If it gives NaN it calls `report_nan`.
+    coordinates
+        The user's arguments, which set the order of the dimensions and label them.
+    inputs
+        What the kernel needs, on those dimensions. Blocks have their axes in the order in which
+        the dimensions first appear here.
+    chunks
+        "auto", lengths by dimension, or None to compute now.
+    cost
+        Nanoseconds for each point, roughly.
+    whole
+        Dimensions that "auto" must not split.
+    attrs
+        Attributes for the Dataset and each of its variables.
+    """
+    sizes = shared_sizes(coordinates)
+    labels = coordinates_of(coordinates)
+    for output in outputs:
+        for name in (output.name, *output.own_sizes):
+            if name in labels or name in sizes:
+                raise ValueError(
+                    f"The result needs the name {name!r}, which an argument or one of its "
+                    "coordinates has taken. Rename that one."
+                )
+    for dim, names in (output.axis for output in outputs if output.axis):
+        labels[dim] = xr.Variable(dim, list(names), {"long_name": dim})
+
+    scalars = {name: v.values for name, v in inputs.items() if v.ndim == 0 and v.chunks is None}
+    arguments: list[tuple[str | None, xr.Variable]]
+    arguments = [(name, v) for name, v in inputs.items() if name not in scalars]
+    for dim in sizes:
+        if not any(dim in variable.dims for _, variable in arguments):
+            arguments.append((None, xr.Variable((dim,), np.zeros(sizes[dim], bool))))
+    arguments = arguments or [(None, xr.Variable((), False))]
+
+    given, variables = zip(*arguments, strict=True)
+    if chunks is None:
+        variables = tuple(v if v.chunks is None else v.compute() for v in variables)
+    else:
+        point_bytes = sum(np.dtype(o.dtype).itemsize * prod(o.own_sizes.values()) for o in outputs)
+        chunks = choose_chunks(
+            chunks, sizes, point_bytes=point_bytes, cost=cost, whole=whole, scalars=coordinates
+        )
+    shares_cores = chunks is not None and chunks != sizes
+    function = BlockFunction(kernel, given, scalars, constants or {}, outputs, shares_cores)
+    dims = dict.fromkeys(dim for variable in variables for dim in variable.dims)
+    results = xr.apply_ufunc(
+        function if chunks is None else partial(lazily, function, [chunks[dim] for dim in dims]),
+        *variables,
+        output_core_dims=[list(output.own_sizes) for output in outputs],
+        dask="allowed",
+        keep_attrs=False,
+    )
+    data = {}
+    for output, result in zip(outputs, results if len(outputs) > 1 else [results], strict=True):
+        data[output.name] = result.transpose(*sizes, ...)
+        data[output.name].attrs = {**output.attrs, **(attrs or {})}
+    return xr.Dataset(data, labels, attrs)
