@@ -70,7 +70,7 @@ def place(axis: Axis, coordinate: xr.DataArray) -> np.ndarray:
 
 def add_colorbar(ax: Axes, colors: ScalarMappable, label: str, **options: Any) -> Colorbar:
     """A colour bar of constant width that is as tall as the axes, whatever their aspect."""
-    inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
     beside = blended_transform_factory(inches, ax.transAxes)
     bar = ax.inset_axes((0.1, 0, 0.14, 1), transform=beside)
     return ax.figure.colorbar(colors, cax=bar, label=label, **options)

@@ -65,6 +65,8 @@ def draw_mesh(
 ) -> None:
     """Colour the cells of a grid by real `data`. Cells with no value are grey."""
     values = np.ma.masked_invalid(data.values.astype(float))
+    if isinstance(norm, LogNorm):  # Zero is below the scale, not missing.
+        values[values == 0] = np.finfo(float).tiny
     if cmap is None:
         cmap = "RdBu_r" if (norm.vmin or 0) < 0 < (norm.vmax or 0) else "viridis"
     cmap = mpl.colormaps.get_cmap(cmap).with_extremes(bad="0.75")

@@ -69,7 +69,7 @@ def spectrum(
     """
     data = check_data(data)
     check_choice("show", show, [None, *PARTS])
-    along = _abscissa(data, x)
+    along = abscissa(data, x)
     data = _prepare(data, along, [hue, dash], xscale, yscale).compute()
     if show is None and has_imaginary_part(data):
         parts = xr.DataArray(["real part", "imaginary part"], dims="complex part")
@@ -121,7 +121,7 @@ def convergence(
     matplotlib.axes.Axes
     """
     data = check_data(data)
-    _abscissa(data, x)
+    abscissa(data, x)
     check_line_count(data, x)
     data = data.compute()
     (along,) = data[x].dims
@@ -149,7 +149,7 @@ def convergence(
     return ax
 
 
-def _abscissa(data: xr.DataArray, x: Hashable | None) -> Hashable:
+def abscissa(data: xr.DataArray, x: Hashable | None) -> Hashable:
     """The name of the coordinate to draw against."""
     swept = [name for name, array in data.coords.items() if array.ndim == 1]
     swept += [dim for dim in data.dims if dim not in swept]

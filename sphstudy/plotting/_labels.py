@@ -104,3 +104,16 @@ def caption(phrases: Iterable[str], width: int) -> str:
         else:
             lines.append(textwrap.fill(phrase, width, max_lines=2, placeholder=" …"))
     return literal(",\n".join(lines))
+
+
+def describe_values(coordinate: xr.DataArray) -> str:
+    """A few values in full, or the range of many, with units."""
+    values = coordinate.values.ravel()
+    units = f" {units_of(coordinate)}".rstrip() if values.dtype.kind in "iufc" else ""
+    if values.size <= (6 if values.dtype.kind in "iufc" else 12):
+        return ", ".join(format_value(value, 10) for value in values) + units
+    if is_numeric(coordinate) and (known := values[~np.isnan(values)]).size:
+        span = f"{format_value(known.min(), 10)} to {format_value(known.max(), 10)}{units}"
+        return span + (f", and {values.size - known.size} NaN" if known.size < values.size else "")
+    first, second, last = (format_value(value, 10) for value in values[[0, 1, -1]])
+    return f"{first}, {second}, ..., {last}{units}"

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 
 from sphstudy.plotting._axes import add_colorbar, place, scale_options
 from sphstudy.plotting._labels import axis_label, coordinates_along, entries, is_numeric, literal
-from sphstudy.plotting._values import check_choice, finite, grid_scale, value_scale
+from sphstudy.plotting._values import check_choice, finite, grid_scale, value_scale, with_real_axis
 
 DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 _MARKERS = "os^vDP"
@@ -48,6 +48,7 @@ def draw_lines(
     **style: Any,
 ) -> None:
     """Draw real `data` against its one-dimensional coordinate `x`."""
+    data = with_real_axis(data, x)
     (along,) = data[x].dims
     colored, dashed = _share_out(data, along, hue, dash)
     color_names, dash_names = _names(data, colored), _names(data, dashed)
@@ -59,7 +60,7 @@ def draw_lines(
 
     positions = place(ax.xaxis, data[x])
     order = np.argsort(positions, kind="stable")
-    joined = _is_curve(data, x)
+    joined = is_curve(data, x)
     drawn = []
     for (i, color_name), (j, dash_name) in product(enumerate(color_names), enumerate(dash_names)):
         y = values[i, j, order]
@@ -151,7 +152,7 @@ def _colors(
     return list(shades(np.linspace(0, 1, count))), None
 
 
-def _is_curve(data: xr.DataArray, x: Hashable) -> bool:
+def is_curve(data: xr.DataArray, x: Hashable) -> bool:
     """Whether to join the points: not labels, nor samples in which other parameters jump."""
     if not is_numeric(data[x]) or data[x].size < 2:
         return False

@@ -70,6 +70,17 @@ def vector_norm(data: xr.DataArray) -> xr.DataArray:
     return size.reduce(np.hypot.reduce, "component", keep_attrs=True)
 
 
+def with_real_axis(data: xr.DataArray, name: Hashable) -> xr.DataArray:
+    """Replace a complex coordinate by a part of it that tells its points apart, if one does."""
+    coordinate = data[name]
+    if coordinate.dtype.kind == "c":
+        for show in ("real", "imag"):
+            part = take_part(xr.DataArray(coordinate.variable.to_base_variable(), name=name), show)
+            if np.unique(part.values).size == part.size:
+                return data.assign_coords({name: part.variable})
+    return data
+
+
 def finite(values: np.ndarray) -> np.ndarray:
     """The finite values, as a flat array of floats."""
     values = np.asarray(values, dtype=float)
