@@ -1,0 +1,102 @@
+"""Drawing any result as a figure of panels."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sphstudy._cli._view import View, choose_view
+from sphstudy.plotting import convergence, field_map, spectrum
+from sphstudy.plotting._grid_map import grid_map
+from sphstudy.plotting._labels import (
+    axis_label,
+    caption,
+    fixed_settings,
+    format_value,
+    literal,
+)
+from sphstudy.plotting._values import check_choice, has_imaginary_part, take_part
+
+_MOST_PANELS = 12
+_PANEL_INCHES = (4.8, 3.6)
+
+
+def draw(
+    result: xr.Dataset,
+    say: Callable[[str], None],
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    show: str | None = None,
+    scale: str = "auto",
+) -> Figure:
+    """A figure of the result. Whatever is left out of it is reported through `say`."""
+    swept = [n for n in {**result.coords, **result.sizes} if result[n].ndim == 1 < result[n].size]
+    check_choice("--x", x, [None, *swept])
+    check_choice("--y", y, [None, *swept])
+    numbers = [array for array in result.data_vars.values() if array.dtype.kind in "biufc"]
+    if not numbers:
+        raise ValueError("The file has no numbers to draw; `sphstudy export` writes its text.")
+    arrays = numbers[:_MOST_PANELS]
+    if left := [str(n) for n in result.data_vars if n not in [array.name for array in arrays]]:
+        say(f"Not drawn: {', '.join(left)}. Choose variables with --var.")
+    room = _MOST_PANELS // sum(2 if a.dtype.kind == "c" and not show else 1 for a in arrays)
+    views = [choose_view(array, x, y, room, show is not None) for array in arrays]
+    for note in dict.fromkeys(note for view in views for note in view.notes):
+        say(note)
+
+    rows = [list(_panels(view, show)) for view in views]
+    panels = [(view, *panel) for view, row in zip(views, rows, strict=True) for panel in row]
+    columns = _columns([len(row) for row in rows])
+    lines = math.ceil(len(panels) / columns)
+    width, height = (6.4, 4.4) if len(panels) == 1 else _PANEL_INCHES
+    figure = Figure(figsize=(width * columns, height * lines + 0.4), layout="constrained")
+    settings = [fixed_settings(data) for _, data, _ in panels]
+    common = [phrase for phrase in settings[0] if all(phrase in own for own in settings)]
+    figure.suptitle(caption(common, int(12 * width * columns)), fontsize="medium")
+    for number, ((view, data, part), own) in enumerate(zip(panels, settings, strict=True), 1):
+        ax = figure.add_subplot(lines, columns, number)
+        _draw_panel(ax, view, data, part, scale)
+        ax.set_title(caption([p for p in own if p not in common], 48), fontsize="medium")
+    return figure
+
+
+def _panels(view: View, show: str | None) -> Iterator[tuple[xr.DataArray, str | None]]:
+    """The data and the complex part for each panel. This is where the file is read."""
+    data = view.data.compute()
+    parts = [show]
+    if show is None and view.kind in ("lines", "map"):
+        parts = ["real", "imag"] if has_imaginary_part(data) else ["real"]
+    for part in parts:
+        if view.facet is None:
+            yield data, part
+        else:
+            yield from ((data.isel({view.facet: i}), part) for i in range(data.sizes[view.facet]))
+
+
+def _columns(counts: list[int]) -> int:
+    """A row for each variable where they have equally many panels, and otherwise a near square."""
+    if len(counts) > 1 and len(set(counts)) == 1 and 1 < counts[0] <= 4:
+        return counts[0]
+    total = sum(counts)
+    return total if total <= 3 else 2 if total == 4 else 4 if total == 8 else 3
+
+
+def _draw_panel(ax: Axes, view: View, data: xr.DataArray, part: str | None, scale: str) -> None:
+    lines: dict[str, Any] = {"x": view.x, "hue": view.hue, "dash": view.dash, "title": "", "ax": ax}
+    if view.kind == "value":
+        data = take_part(data, part) if part else data
+        text = f"{axis_label(data)}\n{literal(format_value(data.values[()], 10))}"
+        ax.text(0.5, 0.5, text, ha="center", va="center", fontsize="x-large", linespacing=2)
+        ax.set_axis_off()
+    elif view.kind == "field":
+        field_map(data, show=part, scale=scale, title="", ax=ax)
+    elif view.kind == "map":
+        grid_map(ax, take_part(data, part or "real"), view.x, view.y, scale)
+    elif view.kind == "convergence":
+        convergence(data, **lines).set_yscale("log" if scale == "auto" else scale)
+    else:
+        spectrum(data, show=part, yscale=scale, **lines)

@@ -1,0 +1,57 @@
+"""`sphstudy export`: a result as a CSV table."""
+
+import math
+from functools import partial
+from pathlib import Path
+
+import click
+
+from sphstudy._cli import _options
+from sphstudy._cli._output import output_path, writing
+
+
+@click.command("export")
+@_options.result
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, allow_dash=True),
+    help="The table, or - for standard output. By default RESULT.csv, or RESULT-2.csv if that "
+    "exists.",
+)
+@_options.sel
+@_options.isel
+@_options.var
+@_options.overwrite
+def command(
+    result: Path,
+    output: Path | None,
+    sel: tuple[str, ...],
+    isel: tuple[str, ...],
+    var: tuple[str, ...],
+    overwrite: bool,
+) -> None:
+    """Write a result as a CSV table, with a row for each point."""
+    from tqdm import tqdm
+
+    from sphstudy._cli._select import select
+    from sphstudy._cli._table import table, table_sizes
+    from sphstudy._storage import load
+
+    with load(result) as dataset:
+        if str(output) == "-":
+            for _, text in table(select(dataset, var, sel, isel, partial(click.echo, err=True))):
+                click.echo(text.encode(), nl=False)
+            return
+        output = output_path(output, result, ".csv", overwrite)
+        chosen = select(dataset, var, sel, isel, click.echo)
+        rows = math.prod(table_sizes(chosen).values())
+        with (
+            writing(output, overwrite) as temporary,
+            temporary.open("w", encoding="utf-8", newline="") as file,
+            tqdm(total=rows, unit=" rows", unit_scale=True, delay=2, disable=None) as progress,
+        ):
+            for count, text in table(chosen):
+                file.write(text)
+                progress.update(count)
+    click.echo(f"Wrote {output}: {rows:,} row{'s' * (rows != 1)}")
