@@ -29,7 +29,7 @@ class _Commands(click.Group):
             else:
                 show_others(message, category, *args, **more)
 
-        warnings.showwarning = show  # type: ignore[assignment]
+        warnings.showwarning = show
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # click ends quietly when a pager or `head` has seen enough.

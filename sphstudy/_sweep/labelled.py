@@ -57,8 +57,8 @@ def apply(
                     f"The result needs the name {name!r}, which an argument or one of its "
                     "coordinates has taken. Rename that one."
                 )
-    for dim, names in (output.axis for output in outputs if output.axis):
-        labels[dim] = xr.Variable(dim, list(names), {"long_name": dim})
+    for axis, names in (output.axis for output in outputs if output.axis):
+        labels[axis] = xr.Variable(axis, list(names), {"long_name": axis})
 
     scalars = {name: v.values for name, v in inputs.items() if v.ndim == 0 and v.chunks is None}
     arguments: list[tuple[str | None, xr.Variable]]

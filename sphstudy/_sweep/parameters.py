@@ -109,7 +109,9 @@ def coordinates_of(parameters: Mapping[str, xr.DataArray]) -> dict[Hashable, xr.
                 )
             disputed.add(key)
     kept = {key: labels for key, (_, labels) in brought.items() if key not in disputed}
-    own = {name: parameter.variable for name, parameter in parameters.items()}
+    own: dict[Hashable, xr.Variable] = {
+        name: parameter.variable for name, parameter in parameters.items()
+    }
     return {
         key: xr.Variable(labels.dims, labels.data, labels.attrs)
         for key, labels in {**own, **kept, **own}.items()

@@ -106,7 +106,8 @@ class _UserKernel:
     def tried_on(self, first: Mapping[str, xr.Variable]) -> "_UserKernel":
         """Complete the outputs from what the function returns at one point."""
         point = {
-            name: v.item() if is_label(v) else v.values.reshape(1) for name, v in first.items()
+            name: v.values.item() if is_label(v) else v.values.reshape(1)
+            for name, v in first.items()
         }
         with np.errstate(all="ignore"):
             returned = self._call(point)
