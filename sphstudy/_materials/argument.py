@@ -3,7 +3,7 @@
 import numbers
 import os
 import reprlib
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -188,8 +188,11 @@ def _evaluate_each(
 
 
 def _distinct_labels(materials: list[Material]) -> list[str]:
-    """The materials' names, numbered where they would be the same."""
-    labels = [one.name for one in materials]
+    """The materials' names, or where those would be the same their paths, or else numbered."""
+    paths = defaultdict(set)
+    for one in materials:
+        paths[one.name].add(one._path)
+    labels = [(len(paths[one.name]) > 1 and one._path) or one.name for one in materials]
     counts, taken = Counter(labels), set(labels)
     last: Counter[str] = Counter()
     for at, name in enumerate(labels):

@@ -14,9 +14,6 @@ from sphstudy._units import in_units
 Quantity = Literal["permittivity", "index"]
 LONG_NAMES = {"permittivity": "relative permittivity", "index": "refractive index"}
 
-#: Photon energy times vacuum wavelength, in eV nm, from the constants that define the SI.
-HC = 6.62607015e-34 * 299792458 / 1.602176634e-19 * 1e9
-
 #: A wavelength this close to the end of a range, relatively, is that end with a rounding error.
 _EDGE = 1e-6
 
@@ -46,6 +43,8 @@ class Material:
     _quantity: Quantity = "permittivity"
     wavelength_range: tuple[float, float] = (0.0, math.inf)
     _allow_gain: bool = False
+    #: The path of its file as it was given, which tells apart files of the same name.
+    _path: str = ""
 
     @property
     def is_constant(self) -> bool:
@@ -211,12 +210,12 @@ def check_values(
     if quantity == "index" and (bad := values.real < 0).any():
         raise ValueError(
             f"{first(bad)}, but n cannot be negative in a non-magnetic material. If these are "
-            "permittivities, use ss.permittivity(...), or columns 'eps1' and 'eps2' for a file."
+            "permittivities, use ss.permittivity(...)."
         )
     if not allow_gain and (bad := values.imag < 0).any():
         raise ValueError(
             f"{first(bad)}, so Im ε < 0, which means gain. Probably the values follow the n − ik "
-            "convention, while here loss is n + ik: take their complex conjugate (for a file, name "
-            "the column '-k' or '-eps2' in columns=). If you do mean gain, pass allow_gain=True to "
-            "ss.permittivity, ss.index or ss.material."
+            "convention, while here loss is n + ik: take their complex conjugate. (In measured "
+            "data it may be noise instead.) To accept gain, pass allow_gain=True to ss.permittivity, "
+            "ss.index or ss.material."
         )

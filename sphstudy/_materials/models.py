@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sphstudy._materials.base import HC, Material, describe_number
+from sphstudy._materials.base import Material, describe_number
 from sphstudy._materials.given import check_name
+from sphstudy._materials.spectral import HC
 from sphstudy._units import in_units
 
 _BLOCK = 4096  # Wavelengths at a time, so that the temporaries stay in the cache.

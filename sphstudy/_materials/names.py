@@ -15,3 +15,13 @@ BUILT_IN = {
     "air": Material("air", "n = 1 at every wavelength, as for vacuum", 1.0),
     "vacuum": Material("vacuum", "n = 1", 1.0),
 }
+
+#: Short names for data sets of the database.
+SHORT_NAMES = {
+    "silver": "Ag/Johnson",
+    "copper": "Cu/Johnson",
+    "aluminium": "Al/Rakic",
+    "aluminum": "Al/Rakic",
+    "silicon": "Si/Green-2008",
+    "silica": "SiO2/Malitson",
+}

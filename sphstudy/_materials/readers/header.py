@@ -1,0 +1,202 @@
+"""Finding the names and the units of the columns in the lines above a table."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sphstudy._materials.curves import FileError
+from sphstudy._materials.readers.labels import AXIS, Label, understand
+from sphstudy._materials.readers.numerals import is_number
+from sphstudy._materials.readers.rows import BLANKS, Lines, split
+from sphstudy._materials.spectral import fold, unit_named
+
+_LINES, _LENGTH = 60, 4000  # How many lines above a table to search, and how long they may be.
+_MARKS = re.compile(r"^\s*(?:[#%!;*]+|//+) *")
+_LEAD = re.compile(r"^\s*(?:data )?(?:columns?|cols|format|fields|variables)(?: are)?\s*[:=]", re.I)
+_NUMBERED = re.compile(r"\bcol(?:umn|\.)?\s*([0-9]{1,2})\s*[:=-]\s*([^,;\t]+)", re.I)
+#: DDSCAT's second line, which gives the column of each quantity, or 0.
+DDSCAT = re.compile(r'[\s"]*((?:[0-9][\s,;]+){5,6})=[\s,;]*columns[\s,;]+for[\s,;]+wave', re.I)
+_STATED_UNIT = re.compile(
+    r"(?:\b(?:wavelengths?|lambda|λ|energy|energies|wavenumbers?|frequency|frequencies)"
+    r"(?:[\s_:=(\[]|\b(?:is|are|given|in|of)\b|units?\b)+|^units?\s*[:=,;\t]\s*|\bvs\.? )"
+    r"([^\s,;:=()\[\]]+)(?![^\s,;:=()\[\]])(?![)\]]?[\s,;:=]*[0-9])"
+)
+
+
+class Header(NamedTuple):
+    """The name and the meaning of each column. Both lists are empty if the file names none."""
+
+    names: list[str]
+    labels: list[Label]
+
+
+def names_columns(line: str, lines: Lines) -> bool:
+    """Whether this line is a header that fits the table: an axis, and something along it."""
+    names = _names(line, lines, numbered_rows=True)
+    return names is not None and any(understand(name).role == AXIS for name in names)
+
+
+def find(preamble: list[str], lines: Lines, numbered_rows: bool) -> Header:
+    """The header among the lines above a table. `numbered_rows`: its first column counts rows."""
+    preamble = [line for line in preamble[-_LINES:] if len(line) < _LENGTH]
+    texts = [_MARKS.sub("", line).strip(' \t,;"') for line in preamble]
+    candidates = [
+        (at, names)
+        for at, line in enumerate(preamble)
+        if (names := _names(line, lines, numbered_rows)) is not None
+    ]
+    # The nearest line that names an axis too; failing that, the nearest.
+    candidates.sort(key=lambda one: any(understand(name).role == AXIS for name in one[1]))
+    at, names = candidates[-1] if candidates else (len(preamble), _spelled_out(texts, lines))
+    labels = [understand(name) for name in names]
+    if declared := _ddscat(preamble, labels):
+        names = names or [label.role for label in declared]
+        labels = declared
+    for line in preamble[at + 1 :]:
+        labels = _with_units_row(labels, line, lines.separator)
+    bare = [i for i, label in enumerate(labels) if label.role == AXIS and not label.unit]
+    if len(bare) == 1 and not any(label.unit for label in labels):
+        labels[bare[0]] = Label(AXIS, stated_unit(preamble))
+    return Header(names, labels)
+
+
+def stated_unit(preamble: list[str]) -> str | None:
+    """The unit that comments give the axis, as in "wavelength in nm", if they all agree."""
+    units = set()
+    for line in preamble[-_LINES:]:
+        text = _MARKS.sub("", line[:_LENGTH]).strip(' \t,;"')
+        if (alone := understand(text)).role == AXIS:
+            units.add(alone.unit)
+        for word in _STATED_UNIT.findall(fold(text)):
+            if word != "a":  # The article, more often than Å.
+                units.add(unit_named(word.rstrip(".")))
+    units.discard(None)
+    return units.pop() if len(units) == 1 else None
+
+
+def is_units_row(cells: list[str]) -> bool:
+    """Whether these cells give units, among which a pure number may have "1"."""
+    return any(map(unit_named, cells[:20])) and all(c == "1" for c in cells if is_number(c))
+
+
+def _names(line: str, lines: Lines, numbered_rows: bool) -> list[str] | None:
+    """A name for each column, if this line can be split so as to fit the rows."""
+    if len(line) >= _LENGTH or DDSCAT.match(line):
+        return None
+    end = lines.numeric[-1] + 1
+    exact, longer = [], []
+    for names, positional in _splittings(line, lines.separator):
+        while names and not names[-1]:
+            names = names[:-1]
+        if not any(understand(name).role not in ("", AXIS) for name in names):
+            continue
+        given = [name for name in names if name]
+        placed = positional and len(names) >= end and all(names[at] for at in lines.numeric[1:])
+        if len(given) == len(lines.numeric) and not placed and lines.separator not in ",;|":
+            spread = dict(zip(lines.numeric, given, strict=True))
+            exact.append([spread.get(at, "") for at in range(end)])
+        elif len(names) == end or (len(names) == lines.length > end):
+            exact.append(names)
+        elif len(names) > end and positional:
+            longer.append(names)
+        elif len(names) == end - 1 and numbered_rows:  # R leaves its row numbers unnamed.
+            longer.append(["", *names])
+    for fits in (exact, longer):
+        if fits:
+            return max(fits, key=lambda names: sum(bool(understand(one).role) for one in names))
+    return None
+
+
+def _splittings(line: str, separator: str) -> Iterator[tuple[list[str], bool]]:
+    """Ways to split a header, which often has not the separator of the rows.
+
+    With each goes whether it has that separator, so that empty cells keep their places.
+    """
+    bare = line if separator == ";" and line.lstrip().startswith(";") else _MARKS.sub("", line)
+    text = _LEAD.sub("", bare)
+    if separator != BLANKS and separator in text:
+        cells = split(text, separator)
+        yield [_MARKS.sub("", cell) for cell in cells[:1]] + cells[1:], True
+    text = _LEAD.sub("", _MARKS.sub("", line))
+    for pattern in (r"\t", r";", r",(?![^(\[]*[)\]])|\band\b", r"\|", r"\s{2,}|\t"):
+        cells = [cell for part in re.split(pattern, text) if (cell := part.strip(' \t"'))]
+        yield cells, False
+        yield _phrases(cells), False
+    words = [word.strip(",;") for word in split(text, BLANKS) if word.strip(",;|&")]
+    yield _phrases([word for word in words if word != "and"]), False
+    yield words, False
+
+
+def _phrases(words: list[str]) -> list[str]:
+    """Join the words that make one name, such as "photon energy (eV)"."""
+    names: list[str] = []
+    start = 0
+    while start < len(words):
+        for stop in range(min(start + 7, len(words)), start, -1):
+            label = understand(name := " ".join(words[start:stop]))
+            if label.role and not label.qualifier:
+                break
+        if names and name.startswith(("(", "[")):
+            names[-1] += f" {name}"
+        else:
+            names.append(name)
+        start = stop
+    return names
+
+
+def _spelled_out(texts: list[str], lines: Lines) -> list[str]:
+    """Names from lines such as "column 2: n", or from Woollam's lines for the unit and the kind."""
+    width = lines.numeric[-1] + 1
+    numbered = {int(at): name for text in texts for at, name in _NUMBERED.findall(text)}
+    if sorted(numbered) == list(range(1, width + 1)):
+        return [numbered[at].strip() for at in sorted(numbered)]
+    kinds = {"nk": ["n", "k"], "e1e2": ["e1", "e2"]}
+    if width == 3 and len(texts) >= 2 and unit_named(texts[-2]) and texts[-1].lower() in kinds:
+        return [f"({texts[-2]})", *kinds[texts[-1].lower()]]
+    return []
+
+
+def _ddscat(preamble: list[str], named: list[Label]) -> list[Label] | None:
+    declaration = next(filter(None, map(DDSCAT.match, preamble)), None)
+    if declaration is None:
+        return None
+    places = [int(digit) for digit in re.findall("[0-9]", declaration[1])[:5]]
+    labels = named + [Label()] * (max(places) - len(named))
+    labels = [label if at in places else Label() for at, label in enumerate(labels, 1)]
+    for place, role in zip(places, (AXIS, "n", "k", "eps1", "eps2"), strict=True):
+        if place and labels[place - 1].role not in ("", role):
+            raise FileError(
+                f"its two header lines disagree on column {place}: it is {role} in one and "
+                f"{labels[place - 1].role} in the other. Correct one of them."
+            )
+        if place:
+            labels[place - 1] = Label(role, labels[place - 1].unit)
+    return labels
+
+
+def _with_units_row(labels: list[Label], line: str, separator: str) -> list[Label]:
+    """The labels, with the units that a line under the names gives the axes."""
+    cells = split(re.sub(r"^\s*[#%!]+ *|^\s*units?\s*:", "", line, flags=re.I), separator)
+    if separator != ";":
+        cells = [cell for at, cell in enumerate(cells) if at or cell != ";"]
+    units = [unit_named(cell) for cell in cells]
+    axes = [at for at, label in enumerate(labels) if label.role == AXIS]
+    if len(cells) < len(labels):  # Blanks cannot hold the places of the columns without a unit.
+        given = [unit for unit in units if unit]
+        if len(given) != len(axes) or any(
+            len(cell) > 3 and not unit for cell, unit in zip(cells, units, strict=True)
+        ):
+            return labels
+        placed = dict(zip(axes, given, strict=True))
+    else:
+        # Among words, a unit is part of a sentence.
+        prose = separator == BLANKS and (
+            len(cells) > len(labels) or any(map(str.isdigit, cells[:1]))
+        )
+        placed = {} if prose else {at: unit for at in axes if (unit := units[at])}
+    return [
+        Label(AXIS, placed[at] if label.unit in (None, placed[at]) else None)
+        if at in placed
+        else label
+        for at, label in enumerate(labels)
+    ]
