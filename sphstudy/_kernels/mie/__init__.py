@@ -1,0 +1,132 @@
+"""Emission of an electric dipole outside a sphere, from the full-wave (Mie) series.
+
+`sphere` tabulates the low orders and `tail` the high ones, once for each sphere; `emitter` sums
+them for each distance.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._jit import compiled
+from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.mie import exact
+from sphstudy._kernels.mie.arguments import Arguments, dimensionless
+from sphstudy._kernels.mie.emitter import emitter
+from sphstudy._kernels.mie.sphere import ORDER, fill_head
+from sphstudy._kernels.mie.tail import COLUMNS, PEAK, PEAK_LOSS, ROWS, fill_tail, first_order
+from sphstudy._notices import report_nan
+from sphstudy._special.riccati import last_order
+
+__all__ = ["Arguments", "dimensionless", "rates"]
+
+_SPHERE = np.dtype(
+    [
+        ("epsilon", complex),
+        ("epsilon_low", float),
+        ("size", float),
+        ("size_low", float),
+        ("first", float),  # The order at which the tail starts
+        ("last", float),  # The highest order that any of its gaps could need
+        ("exponent", float),  # The direct wave is cut where it has fallen by e to this power
+        ("orders", np.int64),  # Rows of the head
+        ("nodes", np.int64),  # Columns of the tail
+    ]
+)
+
+
+@compiled
+def _solve(
+    spheres: NDArray[np.void],
+    gaps: NDArray[np.float64],
+    rtol: float,
+    head: NDArray[np.void],
+    tail: NDArray[np.float64],
+    psi: NDArray[np.float64],
+    out: NDArray[np.float64],
+) -> None:
+    for i in range(len(spheres)):
+        s = spheres[i]
+        if not s.last > 0:
+            continue
+        s.nodes = fill_tail(s.epsilon, s.epsilon_low, s.size, s.first, s.last, tail)
+        s.orders = int(min(s.first - 1, s.last))
+        peak, peak_loss = (tail[PEAK, 0], tail[PEAK_LOSS, 0]) if s.nodes else (0.0, 0.0)
+        if fill_head(s.epsilon, s.epsilon_low, s.size, s.size_low, s.orders, peak, peak_loss, head):
+            s.exponent *= 2  # A resonant order interferes with a wave too weak to count by itself.
+        for j in range(gaps.shape[2]):
+            if gaps[0, i, j] > 0:
+                values = emitter(s, gaps[0, i, j], gaps[1, i, j], rtol, head, tail, psi)
+                for k in range(len(values)):
+                    out[k, i, j] = values[k]
+
+
+@compiled
+def _complete_shifts(
+    spheres: NDArray[np.void], gaps: NDArray[np.float64], out: NDArray[np.float64]
+) -> None:
+    """Apart from `_solve`, so that it is compiled only for those who need it."""
+    for i in range(len(spheres)):
+        s = spheres[i]
+        epsilon, x = (s.epsilon, complex(s.epsilon_low)), (complex(s.size), complex(s.size_low))
+        for j in range(gaps.shape[2]):
+            if out[6, i, j] > 0:
+                gap = (complex(gaps[0, i, j]), complex(gaps[1, i, j]))
+                perpendicular, parallel = exact.shift(epsilon, x, gap, int(out[6, i, j]))
+                out[4, i, j] += perpendicular
+                out[5, i, j] += parallel
+
+
+def rates(arguments: Arguments, rtol: float, *, shift: bool = True) -> NDArray[np.float64]:
+    """Radiative rate, nonradiative rate and, if asked for, frequency shift over Γ0.
+
+    These lie along the first axis, the orientations (perpendicular, parallel) along the second,
+    and the broadcast shape of the arguments follows. A point with a NaN argument is NaN. The
+    caller keeps the arguments within `limits`.
+    """
+    epsilon, size, gap, epsilon_low, size_low, gap_low = (np.asarray(a) for a in arguments)
+    shape = np.broadcast_shapes(epsilon.shape, size.shape, gap.shape)
+    own = np.broadcast_shapes(epsilon.shape, size.shape, (1,) * len(shape))
+    if 0 in shape:
+        return np.empty((2 + shift, 2, *shape))
+    spheres = np.empty(own, _SPHERE)
+    spheres["epsilon"], spheres["epsilon_low"] = epsilon, epsilon_low
+    spheres["size"], spheres["size_low"] = size, size_low
+    spheres = spheres.ravel()
+
+    # Put the axes along which the sphere changes first, so that each has one row of gaps.
+    axes = sorted(range(len(shape)), key=lambda axis: own[axis] == 1)
+    gaps = np.stack(
+        [np.broadcast_to(g, shape).transpose(axes) for g in (gap, gap_low)], dtype=float
+    )
+    gaps = np.ascontiguousarray(gaps).reshape(2, len(spheres), -1)
+
+    rtol = max(rtol, EPSILON / 16)
+    exponent = spheres["exponent"] = 20 - math.log(
+        rtol
+    )  # The radiative rate can be as low as e^−20.
+    with np.errstate(all="ignore"):
+        x = spheres["size"]
+        first = spheres["first"] = first_order(spheres["epsilon"], x)
+        # The tables reach on until even the sharpest resonance could not make up for the decay.
+        decay = 2 * np.log1p(np.fmin.reduce(gaps[0], axis=1))
+        last = x + 20 * np.cbrt(x) + 5 + (exponent + 70) / decay
+        last = spheres["last"] = np.where(first > 0, last, np.nan)
+        known = (gaps[0] > 0) & (last > 0)[:, None]
+        orders = np.fmax.reduce(np.minimum(first, last), initial=0)
+        reach = np.fmax.reduce(x * (1 + np.fmax.reduce(gaps[0], axis=1)), initial=0)
+    out = np.full((7, *known.shape), np.nan)
+    head, tail = np.empty(int(orders) + 1, ORDER), np.empty((ROWS, COLUMNS))
+    psi = np.empty(last_order(float(reach), 2 * exponent) + 2)
+    _solve(spheres, gaps, rtol, head, tail, psi, out)
+    if shift and (out[6] > 0).any():
+        _complete_shifts(spheres, gaps, out)
+    out = out[: 6 if shift else 4]
+
+    failed = known & ~np.isfinite(out).all(axis=0)
+    if failed.any():
+        out[:, failed] = np.nan
+        report_nan("Some points are NaN: the sphere is exactly on a resonance that has no width.")
+    out = out.reshape(-1, 2, *(shape[axis] for axis in axes))
+    return out.transpose(0, 1, *(2 + axes.index(axis) for axis in range(len(shape))))

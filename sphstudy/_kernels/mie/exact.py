@@ -1,0 +1,79 @@
+"""The two places where double precision is not enough, done again to 32 digits.
+
+These are the denominators near a sharp resonance, and the frequency shift where its terms cancel.
+With digits to spare, the formulas of `sphere` can be taken as they stand. Neither is needed for a
+sphere smaller than the wavelength, other than by accident.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._jit import compiled
+from sphstudy._kernels.mie.pairs import Pair, inverse, minus, pair, plus, times
+from sphstudy._special.riccati import starting_order
+
+
+@compiled
+def _ratios(z2: Pair, top: int) -> NDArray[np.complex128]:
+    """u_n(z) for n = 1 to `top`, a pair in each row."""
+    start = starting_order(top, np.sqrt(z2[0]))
+    out, u = np.empty((top + 1, 2), np.complex128), (0j, 0j)
+    for n in range(start + start // 4 + 8, 0, -1):
+        u = inverse(minus(pair(2 * n + 3), times(z2, u)))
+        out[min(n, top), 0], out[min(n, top), 1] = u
+    return out
+
+
+@compiled
+def _regular(n: int, z2: Pair, ratios: NDArray[np.complex128]) -> Pair:
+    """zψ_n′/ψ_n."""
+    return minus(pair(n + 1), times(z2, (ratios[n, 0], ratios[n, 1])))
+
+
+@compiled
+def _outgoing(n: int, x2: Pair, previous: Pair) -> Pair:
+    """xξ_n′/ξ_n from the same at order n − 1. At order 0 it is ix."""
+    return minus(times(x2, inverse(minus(pair(n), previous))), pair(n))
+
+
+@compiled
+def refine(epsilon: Pair, x: Pair, top: int, head: NDArray[np.void]) -> None:
+    """Replace u_n(z) and the two denominators in rows 1 to `top` by correctly rounded ones."""
+    x2 = times(x, x)
+    z2 = times(epsilon, x2)
+    inner, outgoing = _ratios(z2, top), (1j * x[0], 1j * x[1])
+    for n in range(1, top + 1):
+        row = head[n]
+        inside, outgoing = _regular(n, z2, inner), _outgoing(n, x2, outgoing)
+        row.inner = inner[n, 0] + inner[n, 1]
+        row.change = row.inner - row.outer
+        row.electric = minus(inside, times(epsilon, outgoing))[0]
+        row.magnetic = minus(inside, outgoing)[0]
+
+
+@compiled
+def shift(epsilon: Pair, x: Pair, gap: Pair, top: int) -> tuple[float, float]:
+    """Orders 1 to `top` of the frequency shift over Γ0, perpendicular and parallel."""
+    path, ratio = times(x, gap), inverse(plus(pair(1), gap))
+    y = plus(x, path)
+    x2, y2 = times(x, x), times(y, y)
+    z2 = times(epsilon, x2)
+    inner, outer = _ratios(z2, top), _ratios(x2, top)
+    surface, source = (1j * x[0], 1j * x[1]), (1j * y[0], 1j * y[1])
+    h = pair(1)  # ξ_n(y) / ξ_n(x) without its factor exp(i k1 d)
+    perpendicular = parallel = (0j, 0j)
+    for n in range(1, top + 1):
+        h = times(times(h, ratio), times(minus(pair(n), source), inverse(minus(pair(n), surface))))
+        surface, source = _outgoing(n, x2, surface), _outgoing(n, y2, source)
+        inside, outside = _regular(n, z2, inner), _regular(n, x2, outer)
+        common = times(times(pair(2 * n + 1), times(h, h)), inverse(minus(surface, outside)))
+        a = times(
+            minus(inside, times(epsilon, outside)), inverse(minus(inside, times(epsilon, surface)))
+        )
+        b = times(minus(inside, outside), inverse(minus(inside, surface)))
+        perpendicular = plus(perpendicular, times(common, times(pair(n * (n + 1)), a)))
+        tangential = plus(times(a, times(source, source)), times(b, y2))
+        parallel = plus(parallel, times(common, tangential))
+    echo = x[0] * np.exp(2j * path[0].real) * (1 + 2j * path[1].real)
+    echo *= -0.75 / y2[0].real ** 2
+    return (echo * perpendicular[0]).real, 0.5 * (echo * parallel[0]).real

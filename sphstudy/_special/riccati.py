@@ -1,0 +1,125 @@
+"""Riccati–Bessel functions ψ_n(z) = z j_n(z) and ξ_n(x) = x h_n(x), in forms that cannot overflow.
+
+    u_n(z) = ψ_{n+1} / (z ψ_n) = 1 / (2n+3 − z² u_{n+1}),      z ψ_n′/ψ_n = n + 1 − z² u_n
+    s_n(x) = x ξ_{n−1} / ξ_n   = x² / (2n−1 − s_{n−1}),        x ξ_n′/ξ_n = s_n − n
+
+u is stable downwards and s upwards, from s_0 = ix. u depends on z² alone, so it needs no square
+root of the permittivity and is regular where that is zero. Both recurrences carry a small
+imaginary part at full relative accuracy, which is what weak absorption and radiation need.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._jit import compiled
+
+#: Stands in for a denominator that rounds to exactly zero, at a zero of ψ_n.
+_TINY = 1e-30
+
+
+@compiled
+def norm(z: complex) -> float:
+    """|z|²."""
+    return z.real * z.real + z.imag * z.imag
+
+
+@compiled
+def scaled(z: complex, factor: float) -> complex:
+    """z times a real number, in two multiplications where numba would spend four."""
+    return complex(z.real * factor, z.imag * factor)
+
+
+@compiled
+def reciprocal(z: complex) -> complex:
+    """1/z without the branches and the exception of numba's complex division."""
+    factor = 1.0 / (z.real * z.real + z.imag * z.imag)
+    return complex(z.real * factor, -z.imag * factor)
+
+
+@compiled
+def is_faint(contrast: complex, x2: float) -> bool:
+    """Whether a wave that crosses the sphere is changed too little for a subtraction to tell."""
+    return norm(contrast) * (x2 + 4) < 1
+
+
+@compiled
+def step_down(
+    order: float,
+    epsilon: complex,
+    contrast: complex,
+    x2: float,
+    inner: complex,
+    outer: float,
+    change: complex,
+) -> tuple[complex, float, complex]:
+    """u(z), u(x) and u(z) − u(x) at `order`, from those one order higher.
+
+    Here z² = ε x² and `contrast` is ε − 1. For ε near 1 the difference has a recurrence of its
+    own, in which nothing cancels. Its rounding errors grow as |ε|^(−x/2), so elsewhere it is
+    better to subtract.
+    """
+    inside = (2 * order + 3) - scaled(epsilon, x2) * inner
+    outside = (2 * order + 3) - x2 * outer
+    new_inner = reciprocal(inside if inside != 0 else complex(_TINY))
+    new_outer = 1.0 / (outside if outside != 0 else _TINY)
+    if is_faint(contrast, x2):
+        change = new_inner * scaled(contrast * inner + change, x2 * new_outer)
+    else:
+        change = new_inner - new_outer
+    return new_inner, new_outer, change
+
+
+@compiled
+def last_order(x: float, exponent: float) -> int:
+    """An order from which on ψ_n(x)² has fallen, and |ξ_n(x)|² has risen, by e^`exponent`."""
+    return int(x + (0.28 * exponent * exponent * x) ** (1 / 3)) + 5
+
+
+@compiled
+def starting_order(order: int, z: complex) -> int:
+    """Where to start from u = 0 so that u_n(z) is exact to rounding at `order` and below."""
+    size = abs(z)
+    start = last_order(size, 50.0) + max(order - int(size), 0)
+    # Absorption makes the recurrence forget its start long before the turning point n = |z|.
+    damped = math.sqrt(order * order + 50 * size * size / abs(z.imag)) + 16
+    return int(damped) if damped < 0.5 * size else start
+
+
+@compiled
+def regular(y: float, sine: float, cosine: float, top: int, psi: NDArray[np.float64]) -> None:
+    """Fill psi[:top + 1] with ψ_n(y) by Miller's method; the error is of the size of ψ_top.
+
+    The scale comes from ψ_0 sin y + ψ_{−1} cos y = 1, which holds at the zeros of either too.
+    """
+    above, here, inverse = 0.0, 1e-100, 1.0 / y
+    for n in range(top, -1, -1):
+        psi[n] = here
+        above, here = here, (2 * n + 1) * inverse * here - above
+    factor = 1.0 / (above * sine + here * cosine)
+    for n in range(top + 1):
+        psi[n] *= factor
+
+
+@compiled
+def continue_outwards(
+    order: int, x: float, gap: float, value: complex, slope: complex
+) -> tuple[complex, complex]:
+    """f and x f′ at x(1 + `gap`), from f and x f′ at x, for any Riccati–Bessel function f.
+
+    Sums the Taylor series of (1+g)² f″ = (n(n+1) − x²(1+g)²) f, for max(n, x, 10)·gap ≤ 1.
+    """
+    wave, barrier = (x * gap) ** 2, order * (order + 1) * gap * gap
+    older, old, term, following = 0j, 0j, value, scaled(slope, gap)
+    value, slope = term + following, following
+    for k in range(24):
+        new = (
+            scaled(term, barrier - wave - k * (k - 1) * gap * gap)
+            - scaled(following, 2 * k * (k + 1) * gap)
+            - scaled(old + old + scaled(older, gap), wave * gap)
+        )
+        older, old, term, following = old, term, following, scaled(new, 1 / ((k + 1) * (k + 2)))
+        value += following
+        slope += scaled(following, k + 2.0)
+    return value, scaled(slope, 1 / gap)
