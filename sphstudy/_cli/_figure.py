@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 import xarray as xr
@@ -10,6 +12,7 @@ from matplotlib.figure import Figure
 
 from sphstudy._cli._view import View, choose_view
 from sphstudy.plotting import convergence, field_map, spectrum
+from sphstudy.plotting._colors import color_scale
 from sphstudy.plotting._grid_map import grid_map
 from sphstudy.plotting._labels import (
     axis_label,
@@ -40,14 +43,16 @@ def draw(
     numbers = [array for array in result.data_vars.values() if array.dtype.kind in "biufc"]
     if not numbers:
         raise ValueError("The file has no numbers to draw; `sphstudy export` writes its text.")
-    arrays = numbers[:_MOST_PANELS]
+    needed = accumulate(2 if array.dtype.kind == "c" and not show else 1 for array in numbers)
+    totals = [total for total in needed if total <= _MOST_PANELS]
+    arrays, room = numbers[: len(totals)], _MOST_PANELS // totals[-1]
     if left := [str(n) for n in result.data_vars if n not in [array.name for array in arrays]]:
         say(f"Not drawn: {', '.join(left)}. Choose variables with --var.")
-    room = _MOST_PANELS // sum(2 if a.dtype.kind == "c" and not show else 1 for a in arrays)
     views = [choose_view(array, x, y, room, show is not None) for array in arrays]
     for note in dict.fromkeys(note for view in views for note in view.notes):
         say(note)
 
+    views = [replace(view, data=view.data.compute()) for view in views]
     rows = [list(_panels(view, show)) for view in views]
     panels = [(view, *panel) for view, row in zip(views, rows, strict=True) for panel in row]
     columns = _columns([len(row) for row in rows])
@@ -65,8 +70,8 @@ def draw(
 
 
 def _panels(view: View, show: str | None) -> Iterator[tuple[xr.DataArray, str | None]]:
-    """The data and the complex part for each panel. This is where the file is read."""
-    data = view.data.compute()
+    """The data and the complex part for each panel."""
+    data = view.data
     parts = [show]
     if show is None and view.kind in ("lines", "map"):
         parts = ["real", "imag"] if has_imaginary_part(data) else ["real"]
@@ -95,8 +100,11 @@ def _draw_panel(ax: Axes, view: View, data: xr.DataArray, part: str | None, scal
     elif view.kind == "field":
         field_map(data, show=part, scale=scale, title="", ax=ax)
     elif view.kind == "map":
-        grid_map(ax, take_part(data, part or "real"), view.x, view.y, scale)
+        norm = color_scale(take_part(view.data, part or "real").values, scale)  # For all facets.
+        grid_map(ax, take_part(data, part or "real"), view.x, view.y, norm)
     elif view.kind == "convergence":
-        convergence(data, **lines).set_yscale("log" if scale == "auto" else scale)
+        convergence(data, **lines)
+        if scale in ("linear", "symlog"):
+            ax.set_yscale(scale)
     else:
         spectrum(data, show=part, yscale=scale, **lines)

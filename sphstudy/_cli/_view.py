@@ -62,9 +62,9 @@ def choose_view(data: xr.DataArray, x: str | None, y: str | None, panels: int, r
     bare = [d for d in bare if d in (view.x, view.y) or coordinates_along(data, d)[0].name == d]
     sliced = data.isel({**held, **{dim: slice(None, None, step) for dim, step in steps.items()}})
     for dim in bare:
-        sliced.coords[dim] = (
-            held[dim] if dim in held else np.arange(0, data.sizes[dim], steps.get(dim, 1))
-        )
+        positions = held.get(dim, np.arange(0, data.sizes[dim], steps.get(dim, 1)))
+        sliced.coords[dim] = positions
+        sliced[dim].attrs["long_name"] = f"{dim} (position)"
     return replace(view, data=sliced, facet=facet, notes=tuple(notes))
 
 

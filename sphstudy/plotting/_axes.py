@@ -58,10 +58,9 @@ def place(axis: Axis, coordinate: xr.DataArray) -> np.ndarray:
         return coordinate.values.astype(float)
     positions = np.arange(coordinate.size)
     ticks = positions[:: -(-coordinate.size // _MOST_TICKS)]
-    texts = [
-        t if len(t) <= 28 else f"{t[:13]}…{t[-14:]}"
-        for t in format_values(coordinate.values[ticks])
-    ]
+    texts = format_values(coordinate.values[ticks])
+    short = [text if len(text) <= 28 else f"{text[:13]}…{text[-14:]}" for text in texts]
+    texts = short if len(set(short)) == len(set(texts)) else texts
     crowded = axis.axis_name == "x" and len(texts) * max(map(len, texts)) > 40  # type: ignore[attr-defined]
     slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
     axis.set_ticks(ticks, list(map(literal, texts)), **slant)

@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 
 from sphstudy.plotting._axes import add_colorbar
 from sphstudy.plotting._labels import axis_label
-from sphstudy.plotting._values import above_noise, finite, linear_range, value_scale
+from sphstudy.plotting._values import above_noise, drawable, finite, linear_range, value_scale
 
 
 def color_scale(
@@ -29,7 +29,7 @@ def color_scale(
     if scale == "log":
         values = values[values > 0]
     if values.size == 0:
-        return Normalize(0 if vmin is None else vmin, 1 if vmax is None else vmax)
+        return Normalize(-1 if vmin is None else vmin, 1 if vmax is None else vmax)
     low, high = np.quantile(values, [clip, 1 - clip], method="nearest")
     if low == high:
         low, high = values.min(), values.max()
@@ -64,7 +64,7 @@ def draw_mesh(
     **style: Any,
 ) -> None:
     """Colour the cells of a grid by real `data`. Cells with no value are grey."""
-    values = np.ma.masked_invalid(data.values.astype(float))
+    values = np.ma.masked_invalid(drawable(data.values))
     if isinstance(norm, LogNorm):  # Zero is below the scale, not missing.
         values[values == 0] = np.finfo(float).tiny
     if cmap is None:

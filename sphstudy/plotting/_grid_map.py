@@ -5,14 +5,15 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
 
 from sphstudy.plotting._axes import place
-from sphstudy.plotting._colors import color_scale, draw_mesh
+from sphstudy.plotting._colors import draw_mesh
 from sphstudy.plotting._labels import is_numeric
 from sphstudy.plotting._values import grid_scale, with_real_axis
 
 
-def grid_map(ax: Axes, data: xr.DataArray, x: Hashable, y: Hashable, scale: str = "auto") -> None:
+def grid_map(ax: Axes, data: xr.DataArray, x: Hashable, y: Hashable, norm: Normalize) -> None:
     """Draw real, two-dimensional `data` over its one-dimensional coordinates `x` and `y`."""
     edges = []
     for name, axis, set_scale in ((x, ax.xaxis, ax.set_xscale), (y, ax.yaxis, ax.set_yscale)):
@@ -29,7 +30,7 @@ def grid_map(ax: Axes, data: xr.DataArray, x: Hashable, y: Hashable, scale: str 
         else:
             edges.append(_edges(positions))
     data = data.transpose(*data[y].dims, *data[x].dims)
-    draw_mesh(ax, edges[0], edges[1], data, norm=color_scale(data.values, scale))
+    draw_mesh(ax, edges[0], edges[1], data, norm=norm)
 
 
 def _edges(centres: np.ndarray) -> np.ndarray:

@@ -80,7 +80,7 @@ def entries(data: xr.DataArray, dim: Hashable) -> list[str]:
     for coordinate in coordinates_along(data, dim)[:3]:
         texts = format_values(coordinate.values)
         speaks_for_itself = coordinate.dtype.kind in "OSU" and all(
-            text[:1].isalpha() for text in texts
+            len(text) > 1 and text[0].isalpha() for text in texts
         )
         columns.append(texts if speaks_for_itself else [setting(coordinate, t) for t in texts])
     return [", ".join(row) for row in zip(*columns, strict=True)]

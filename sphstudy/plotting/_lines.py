@@ -16,7 +16,14 @@ from matplotlib.lines import Line2D
 
 from sphstudy.plotting._axes import add_colorbar, place, scale_options
 from sphstudy.plotting._labels import axis_label, coordinates_along, entries, is_numeric, literal
-from sphstudy.plotting._values import check_choice, finite, grid_scale, value_scale, with_real_axis
+from sphstudy.plotting._values import (
+    check_choice,
+    drawable,
+    finite,
+    grid_scale,
+    value_scale,
+    with_real_axis,
+)
 
 DASHES = ("-", "--", ":", "-.", (0, (7, 2)), (0, (4, 1.2, 1, 1.2, 1, 1.2)))
 _MARKERS = "os^vDP"
@@ -52,13 +59,14 @@ def draw_lines(
     (along,) = data[x].dims
     colored, dashed = _share_out(data, along, hue, dash)
     color_names, dash_names = _names(data, colored), _names(data, dashed)
-    values = data.transpose(*colored, *dashed, along).values.astype(float)
+    values = drawable(data.transpose(*colored, *dashed, along).values)
     values = values.reshape(len(color_names), len(dash_names), -1)
     style = normalize_kwargs(style, Line2D)
     prefix = style.pop("label", "")
     colors, bar = _colors(data, colored)
 
     positions = place(ax.xaxis, data[x])
+    values = np.where(np.isfinite(positions), values, np.nan)
     order = np.argsort(positions, kind="stable")
     joined = is_curve(data, x)
     drawn = []
@@ -77,8 +85,11 @@ def draw_lines(
     ax.margins(x=0 if joined else 0.08)
     # Earlier lines on these axes count too: a log scale must not hide them.
     shown = np.concatenate([np.asarray(line.get_ydata(orig=False)) for line in ax.lines])
-    yscale = value_scale(shown) if yscale == "auto" else yscale
+    if yscale == "auto" or (yscale == "log" and not (shown > 0).any()):
+        yscale = value_scale(shown)
     ax.set_yscale(yscale, **scale_options(yscale, shown))
+    if yscale == "symlog":
+        ax.locator_params("y", numticks=10)
     ax.set_ylabel(axis_label(data))
     if not finite(values).size:
         ax.text(0.5, 0.5, "no finite values", ha="center", transform=ax.transAxes)
@@ -191,6 +202,8 @@ def _extend_legend(ax: Axes, keys: list[Line2D], outside: bool) -> None:
     if outside:
         where = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": -(-len(texts) // 20)}
     # Texts are set afterwards, since matplotlib drops an entry that starts with an underscore.
-    legend = ax.legend(handles, ["?"] * len(texts), fontsize="small", frameon=False, **where)
+    # Without a frame, the keys of scattered points would pass for data.
+    edge = "0.7" if any(key.get_linestyle() == "None" for key in keys) else "none"
+    legend = ax.legend(handles, ["?"] * len(texts), fontsize="small", edgecolor=edge, **where)
     for entry, text in zip(legend.get_texts(), texts, strict=True):
         entry.set_text(text)

@@ -74,16 +74,24 @@ def with_real_axis(data: xr.DataArray, name: Hashable) -> xr.DataArray:
     """Replace a complex coordinate by a part of it that tells its points apart, if one does."""
     coordinate = data[name]
     if coordinate.dtype.kind == "c":
-        for show in ("real", "imag"):
+        for show, other, name_of_other in (("real", np.imag, "Im"), ("imag", np.real, "Re")):
             part = take_part(xr.DataArray(coordinate.variable.to_base_variable(), name=name), show)
             if np.unique(part.values).size == part.size:
+                if coordinate.size > 1 and np.unique(rest := other(coordinate.values)).size == 1:
+                    part.attrs["long_name"] += f" ({name_of_other} = {rest[0]:g})"
                 return data.assign_coords({name: part.variable})
     return data
 
 
-def finite(values: np.ndarray) -> np.ndarray:
-    """The finite values, as a flat array of floats."""
+def drawable(values: np.ndarray) -> np.ndarray:
+    """Floats, with NaN for those so large that the margins and ticks of an axis would overflow."""
     values = np.asarray(values, dtype=float)
+    return np.where(np.abs(values) < 1e200, values, np.nan)
+
+
+def finite(values: np.ndarray) -> np.ndarray:
+    """The values that can be drawn, as a flat array."""
+    values = drawable(values)
     return values[np.isfinite(values)]
 
 

@@ -139,7 +139,7 @@ def test_a_point_between_gaps_is_marked(ax):
 
 def test_a_complex_coordinate_is_drawn_by_the_part_that_varies(ax):
     plotting.spectrum(abs(axis("sphere", -3 + 1j * np.arange(1, 5), "1")), ax=ax)
-    assert ax.get_xlabel() == "Im sphere"
+    assert ax.get_xlabel() == "Im sphere (Re = -3)"
     assert ax.lines[0].get_xdata().tolist() == [1, 2, 3, 4]
 
 

@@ -75,6 +75,16 @@ def test_swept_terms_show_convergence_unless_values_are_asked_for():
     assert panels(data, show="real")[0][0].get_ylabel() == "rate"
 
 
+def test_panels_are_limited():
+    axes, notes = panels(xr.Dataset({f"v{i}": grid(radius=[1, 2]) * 1j for i in range(7)}))
+    assert (len(axes), notes) == (12, ["Not drawn: v6. Choose variables with --var."])
+
+
+@pytest.mark.parametrize("data", [-grid(radius=[1, 2]), grid(terms=np.arange(1, 30)) * np.nan])
+def test_a_log_scale_gives_way_if_it_would_show_nothing(data):
+    assert panels(data, scale="log")[0][0].get_yscale() == "linear"
+
+
 def test_only_what_is_drawn_is_read():
     read = []
 
@@ -124,6 +134,7 @@ def results(pick):
     kinds = [
         noise,
         np.exp(40 * noise),
+        10 ** (307 * np.tanh(noise)),
         noise * (1 + 1j),
         holes,
         noise * np.nan,
