@@ -33,7 +33,7 @@ def lazily(function: BlockFunction, chunks: Sequence[Any], *arrays: Any) -> Any:
             arguments += [da.from_array(array, own, name=f"argument-{token}{number}"), axes]
 
     def layer(task: Any, *operands: Any, output: Output) -> Any:
-        own = output.own_sizes
+        own = dict(enumerate(output.own_sizes.values(), start=len(axes)))
         return da.blockwise(
             task,
             (*axes, *own),

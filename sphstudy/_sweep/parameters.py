@@ -18,8 +18,8 @@ def as_parameter(name: str, value: Any) -> xr.DataArray:
     if isinstance(value, xr.Variable):
         value = xr.DataArray(value)
     if isinstance(value, xr.DataArray):
-        parameter = _without_clash(name, value)
-        parameter = parameter.copy(deep=False, data=parameter.data.copy())
+        value = _without_clash(name, value)
+        parameter = xr.DataArray(value.data.copy(), value.coords, value.dims, attrs=value.attrs)
     else:
         values = _as_array(name, value)
         parameter = xr.DataArray(values, dims=(name,) * values.ndim)

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axes import Matrix, flat
 from sphstudy._kernels.self_field import grid, points, truncated
-
-Real, Complex = NDArray[np.float64], NDArray[np.complex128]
 
 METHODS = ("auto", "spherical", "spheroidal")
 
@@ -65,7 +64,9 @@ def _solve(
     """E/E0, or with `factors` 1 + their product times Im E/E0."""
     if terms is not None:
         matrix = Matrix([eps, gap], [terms])
-        fields = truncated.evaluate(*map(matrix.by_row, (eps, gap)), matrix.by_cell(terms), method)
+        fields = truncated.evaluate(
+            matrix.by_row(eps), matrix.by_row(gap), matrix.by_cell(terms), method
+        )
         both = matrix.as_block(fields[..., 0]), matrix.as_block(fields[..., 1])
         return _combine(*both, radial, lateral, factors)
     rows, columns = [eps], [gap, radial, lateral]

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.self_field import multipole, spheroidal
 from sphstudy._special.legendre_q import legendre_q
-
-Real, Complex = NDArray[np.float64], NDArray[np.complex128]
 
 _LARGEST_MU = 256.0  # Beyond it the tables grow long, and most gaps need few of their multipoles.
 _TILE = 2**17  # Numbers in a slice of the geometry table, or of the product: they fit the cache.

@@ -1,4 +1,4 @@
-"""The self-field at unrelated points: multipoles below order K, the spheroidal series for the rest."""
+"""The self-field at unrelated points: multipoles below order K, then the spheroidal series."""
 
 import math
 
@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import LOSSLESS_RESONANCE
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.self_field import multipole, spheroidal
 from sphstudy._notices import report_nan
-
-Real, Complex = NDArray[np.float64], NDArray[np.complex128]
 
 _AUTO, _SPHEROIDAL, _SPHERICAL = range(3)
 _METHODS = {"auto": _AUTO, "spheroidal": _SPHEROIDAL, "spherical": _SPHERICAL}

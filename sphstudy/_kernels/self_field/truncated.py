@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import LOSSLESS_RESONANCE
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.self_field import multipole, spheroidal
 from sphstudy._notices import report_nan
 from sphstudy._special.legendre_q import legendre_q
-
-Real, Complex = NDArray[np.float64], NDArray[np.complex128]
 
 _OVERFLOW = (
     "Some points are NaN: at and next to ε = −1, relative to the medium, the terms of the paper's "
