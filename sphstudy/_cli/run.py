@@ -1,7 +1,6 @@
 """`sphstudy run`."""
 
 import shlex
-import traceback
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -108,7 +107,8 @@ def _reported(study: "Study", error: Exception) -> BaseException:
     if (text := study.blame(error)) is not None:
         click.echo(text.rstrip(), err=True)
         return SystemExit(1)
-    text = "".join(traceback.format_exception_only(error))
-    if isinstance(error, ValueError | TypeError | OSError):
-        text = text.partition(": ")[2] or text
-    return click.ClickException(" ".join(text.split()))
+    expected = isinstance(error, ValueError | TypeError | OSError) and str(error)
+    message = str(error) if expected else f"{type(error).__name__}: {error}"
+    if notes := getattr(error, "__notes__", ()):
+        message = " ".join([f"{message.rstrip('.')}.", *notes])
+    return click.ClickException(" ".join(message.split()))

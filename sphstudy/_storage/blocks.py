@@ -36,7 +36,8 @@ def slab(shape: Sequence[int], itemsize: int, limit: int) -> tuple[int, ...]:
 
 def span(name: object, labels: Any) -> str:
     """A coordinate's values on one block, in a few words."""
-    first, last = (f"{v:g}" if isinstance(v, float | complex) else str(v) for v in labels[[0, -1]])
+    ends = (np.sort(labels) if labels.dtype.kind in "iuf" else labels)[[0, -1]]
+    first, last = (f"{end:g}" if isinstance(end, float | complex) else str(end) for end in ends)
     return f"{name} = {first}" if len(labels) == 1 else f"{name} = {first} to {last}"
 
 
@@ -46,4 +47,4 @@ def size_text(nbytes: float) -> str:
         if nbytes < 999.5 or unit == "TB":
             break
         nbytes /= 1000
-    return f"{nbytes:.3g} {unit}"
+    return f"{nbytes:.3g} {unit}" if nbytes < 999.5 else f"{nbytes:,.0f} {unit}"

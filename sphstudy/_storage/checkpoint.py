@@ -44,9 +44,9 @@ class Checkpoint:
             plan = json.loads((folder_of(target) / "plan.json").read_text())
         except (OSError, ValueError):
             return None
-        if not _SUBFOLDER.fullmatch(f"blocks-{plan['fingerprint']}"):
-            return None
-        return cls(target, plan["fingerprint"]), plan["chunks"]
+        checkpoint = cls(target, plan["fingerprint"])
+        usable = _SUBFOLDER.fullmatch(f"blocks-{plan['fingerprint']}")
+        return (checkpoint, plan["chunks"]) if usable and checkpoint.outline.exists() else None
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -66,12 +66,14 @@ class Checkpoint:
         finally:
             with suppress(OSError):
                 self.draft.unlink(missing_ok=True)
-            spent = not self.others() and not self.blocks.exists()
-            if spent:
+                if not any(self.blocks.glob("[0-9]*")):
+                    self.discard(own=True, others=False)
+            if spent := not self.others() and not self.blocks.exists():
                 self._remove("plan.json", "lock")
             lock.release()
             if spent:
-                self._remove("lock")  # Windows cannot remove an open file.
+                if os.name == "nt":  # There an open file cannot be removed.
+                    self._remove("lock")
                 with suppress(OSError):
                     self.folder.rmdir()
 

@@ -25,8 +25,8 @@ def connected(workers: int | None, address: str | None) -> Iterator[Client]:
     """A client of so many new local processes, or of the scheduler at `address`."""
     with ExitStack() as stack:
         stack.enter_context(_quiet("distributed"))
+        stack.enter_context(_quiet("distributed.client"))
         if address is None:
-            # The client relays our warnings; workers that share its terminal would repeat them.
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
@@ -35,7 +35,6 @@ def connected(workers: int | None, address: str | None) -> Iterator[Client]:
                 worker_dashboard_address="127.0.0.1:0",
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
-                preload=[_LOCAL_WORKER],
             )
             stack.enter_context(cluster)
             yield stack.enter_context(Client(cluster, set_as_default=False))
@@ -54,13 +53,6 @@ def connected(workers: int | None, address: str | None) -> Iterator[Client]:
                 "`dask scheduler` prints, such as tcp://HOST:8786."
             ) from error
         yield stack.enter_context(client)
-
-
-_LOCAL_WORKER = """
-import warnings
-from sphstudy import AccuracyWarning
-warnings.simplefilter("ignore", AccuracyWarning)
-"""
 
 
 @contextmanager
@@ -88,11 +80,12 @@ def run_on_cluster(
     crew = _Crew(client)
     batches = _Batches(client, work)
     ended: SimpleQueue[Future] = SimpleQueue()
+    failure: TaskError | None = None
     try:
-        while batches.waiting or batches.running:
-            if not batches.running:
-                crew.check()
-            while batches.waiting and len(batches.running) < batches.window(crew.threads):
+        crew.check()
+        # After a failure, the batches under way are still stored.
+        while (batches.running and crew.threads) if failure else batches.waiting or batches.running:
+            while not failure and batches.has_room(crew.threads):
                 batches.submit().add_done_callback(ended.put)
             try:
                 future = ended.get(timeout=0.5)
@@ -100,22 +93,27 @@ def run_on_cluster(
                 crew.check()
                 tick(0)
                 continue
+            weight = batches.running.pop(future.key)[1]
             try:
                 stored = future.key in work.outputs
                 value: Any = future.result() if stored or future.status != "finished" else None
             except Exception as error:
                 crew.check()  # A worker with the wrong version explains anything.
-                if future.status == "error":
-                    raise TaskError(future.key) from _explained(error)
-                raise _lost(client) from error
+                if future.status != "error":
+                    raise _lost() from error
+                failure = failure or TaskError(future.key, _explained(error))
+                continue
+            finally:
+                future.release()
             if stored:
                 crew.check()
                 keep(work.outputs[future.key], value)
-            tick(batches.running.pop(future.key)[1])
-            future.release()
-            del future, value
+            del value
+            tick(weight)
     finally:
         batches.release()
+    if failure:
+        raise failure
 
 
 def _explained(error: Exception) -> Exception:
@@ -126,8 +124,10 @@ def _explained(error: Exception) -> Exception:
     )
 
 
-def _lost(client: Client) -> OSError:
-    return ConnectionError(f"The dask scheduler of {client!r} is gone, or cancelled the work.")
+def _lost() -> OSError:
+    return ConnectionError(
+        "The dask scheduler is gone, or cancelled the work. Finished blocks are kept; run again."
+    )
 
 
 class _Batches:
@@ -142,8 +142,10 @@ class _Batches:
         self.uses = {key: len(work.users[key]) for key in work.tasks}
         self.variables = len({block[0] for block in work.outputs.values()})
 
-    def window(self, threads: int) -> int:
-        return (threads + (threads + 1) // 2 + 1) * self.variables if threads else 0
+    def has_room(self, threads: int) -> bool:
+        """Whether to submit more: a block for each thread, and some to bridge the transfers."""
+        window = (threads + (threads + 1) // 2 + 1) * self.variables
+        return bool(threads and self.waiting and len(self.running) < window)
 
     def submit(self) -> Future:
         work, own = self.work, {}
@@ -160,7 +162,9 @@ class _Batches:
         # pickle cannot take a lambda, so dask turns to cloudpickle, which alone knows that the
         # modules beside a study are to be sent by value.
         graph["sphstudy-by-value"] = (lambda: None,)
-        futures = self.client.get(graph, wanted, sync=False)
+        futures = self.client.get(
+            graph, wanted, sync=False, priority=len(self.waiting) - len(work.tasks)
+        )
         self.held |= {future.key: future for future in futures if self.uses[future.key]}
         for need in needs:
             if not self.uses[need]:
@@ -189,7 +193,7 @@ class _Crew:
                 raise OSError(self.client.status)
             threads = self.client.nthreads()
         except (OSError, RuntimeError) as error:
-            raise _lost(self.client) from error
+            raise _lost() from error
         if new := [address for address in threads if address not in self.checked]:
             found = self.client.run(_inspection(), os.getpid(), workers=new, on_error="ignore")
             for address, version in found.items():
@@ -212,6 +216,7 @@ def _inspection() -> Callable[[int | None], str | None]:
     # A nested function travels by value, so it also runs where sphstudy is old or missing.
     def inspect(client_process: int | None) -> str | None:
         import os
+        import warnings
 
         try:
             import numpy  # noqa: F401
@@ -220,8 +225,12 @@ def _inspection() -> Callable[[int | None], str | None]:
             import sphstudy
         except ImportError:
             return None
-        if client_process not in (None, os.getpid()) and "OMP_NUM_THREADS" not in os.environ:
-            threadpoolctl.threadpool_limits(1)  # As a nanny would have: dask fills the cores.
+        if client_process not in (None, os.getpid()):
+            if "OMP_NUM_THREADS" not in os.environ:
+                threadpoolctl.threadpool_limits(1)  # As a nanny would have: dask fills the cores.
+            if hasattr(sphstudy, "AccuracyWarning"):
+                # The client shows these. A worker that shares its terminal would repeat them.
+                warnings.simplefilter("ignore", sphstudy.AccuracyWarning)
         return getattr(sphstudy, "__version__", None)
 
     return inspect

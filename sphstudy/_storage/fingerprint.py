@@ -24,8 +24,9 @@ from typing import Any
 import numpy as np
 from dask.core import flatten
 
-from sphstudy._storage.graph import Alias, DataNode, Task, TaskRef, needs_first, tasks_of
+from sphstudy._storage.graph import Alias, DataNode, Task, TaskRef, tasks_of
 from sphstudy._storage.layout import FORMAT, Layout
+from sphstudy._storage.ordering import needs_first
 from sphstudy._storage.provenance import packages
 from sphstudy._version import __version__
 
@@ -46,7 +47,7 @@ def fingerprint(layout: Layout, context: Any) -> str:
     try:
         reader.read_tasks(key for own in keys for key in own)
         content = [
-            (v.name, v.dims, v.attrs, (v.data.chunks, v.data.dtype) if v.is_lazy else v.data)
+            (v.name, v.dims, (v.data.chunks, v.data.dtype) if v.is_lazy else v.data)
             for v in layout.variables
         ]
         return reader.digest((FORMAT, __version__, packages(), context, content, keys)).hex()

@@ -1,7 +1,6 @@
 """The tasks behind a result's blocks, in an order that keeps few of them in memory."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,20 +12,21 @@ import numpy as np
 # `dask.task_spec` is younger than our oldest dask, and lacks the converter.
 from dask._task_spec import Alias, DataNode, Task, TaskRef, convert_legacy_graph
 from dask.highlevelgraph import HighLevelGraph
-from dask.order import order
+from dask.utils import key_split
 
 from sphstudy._storage.blocks import Block
 from sphstudy._storage.layout import Stored
+from sphstudy._storage.ordering import thrifty_order
 from sphstudy._storage.values import to_stored
 
 __all__ = ["Alias", "DataNode", "Task", "TaskRef"]
 
 
 class TaskError(Exception):
-    """The task `key` raised the exception that is this one's cause."""
+    """The task `key` raised `error`."""
 
-    def __init__(self, key: Hashable) -> None:
-        self.key = key
+    def __init__(self, key: Hashable, error: BaseException) -> None:
+        self.key, self.error = key, error
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Work:
     needs: dict[Any, list[Any]]
     users: dict[Any, list[Any]]
     outputs: dict[Any, Block]
+    #: The keys of inputs, which cost neither time nor further memory.
+    given: set[Any]
 
     def block_after(self, key: Hashable) -> Block:
         """The first block that needs this task."""
@@ -46,7 +48,7 @@ class Work:
 
     def weight(self, key: Hashable) -> int:
         """How much a task counts towards progress."""
-        return 0 if isinstance(self.tasks[key], DataNode | Alias) else 1
+        return int(key not in self.given)
 
 
 #: Runs the work. Hands each block to the second argument, and the weight done to the third.
@@ -64,38 +66,51 @@ def plan(variables: Sequence[Stored], blocks: Iterable[Block]) -> Work:
     sources = {block: (variables[block[0]].data.name, *block[1:]) for block in blocks}
     arrays = [variable.data for variable in variables]
     tasks = tasks_of(arrays, list(dict.fromkeys(sources.values())), fused=True)
-    name, outputs = f"store-{uuid4().hex}", {}
+    outputs = {}
     for block, source in sources.items():
-        variable, key = variables[block[0]], (name, *block)
+        variable, key = variables[block[0]], ("sphstudy-store", *block)
         shape = tuple(c[i] for c, i in zip(variable.data.chunks, block[1:], strict=True))
         finish = partial(_finish, variable.name, shape, variable.data.dtype)
         tasks[key], outputs[key] = Task(key, finish, TaskRef(source)), block
 
     # A persisted array's tasks are futures, which need keys from outside the graph.
-    needs = {k: [d for d in t.dependencies if d in tasks and d != k] for k, t in tasks.items()}
-    # dask breaks ties by name. These names make it go through the result from start to end.
-    natural = list(needs_first(sorted(outputs, key=lambda k: (k[2:], k[1])), needs.__getitem__))
-    names = {key: f"{position:012}" for position, key in enumerate(natural)}
-    rank = order({n: Task(n, id, *(TaskRef(names[d]) for d in needs[k])) for k, n in names.items()})
-    ordered = list(needs_first(sorted(natural, key=lambda k: rank[names[k]]), needs.__getitem__))
-    users = defaultdict(list)
-    for key in ordered:
-        for need in needs[key]:
-            users[need].append(key)
-    return Work({key: tasks[key] for key in ordered}, needs, users, outputs)
+    needs = {
+        key: sorted((need for need in task.dependencies if need in tasks and need != key), key=str)
+        for key, task in tasks.items()
+    }
+    given = {key for key, task in tasks.items() if isinstance(task, DataNode)}
+    given |= {k for k, task in tasks.items() if isinstance(task, Alias) and given >= set(needs[k])}
+    # Variables with as many blocks go side by side, and reductions come after what they reduce.
+    counts = [array.npartitions for array in arrays]
+    goals = sorted(outputs, key=lambda key: (-counts[key[1]], key[2:], key[1]))
+    ordered = thrifty_order(goals, needs, given)
+    return _renamed({key: tasks[key] for key in ordered}, needs, outputs, given)
 
 
-def needs_first(keys: Iterable[Any], needs: Callable[[Any], Iterable[Any]]) -> Iterator[Any]:
-    """These keys in their order, but each after all that it needs."""
-    seen: set[Any] = set()
-    stack = [(key, False) for key in reversed(list(keys))]
-    while stack:
-        key, ready = stack.pop()
-        if ready:
-            yield key
-        elif key not in seen:
-            seen.add(key)
-            stack += [(key, True), *((need, False) for need in needs(key))]
+def _renamed(
+    tasks: dict[Any, Any], needs: dict[Any, list[Any]], outputs: dict[Any, Block], given: set[Any]
+) -> Work:
+    """The work under keys of its own.
+
+    A scheduler shares the tasks of equal name among its clients, and dask names a task after the
+    name of its function: two studies with a function `model` could get each other's values.
+    """
+    run = uuid4().hex
+    names = {
+        key: key if key in task.dependencies else (f"{key_split(key)}-{run}", position)
+        for position, (key, task) in enumerate(tasks.items())
+    }
+    work = Work({}, {}, {name: [] for name in names.values()}, {}, set())
+    for key, name in names.items():
+        work.tasks[name] = tasks[key].substitute({n: names[n] for n in needs[key]}, key=name)
+        work.needs[name] = [names[need] for need in needs[key]]
+        for need in work.needs[name]:
+            work.users[need].append(name)
+        if key in outputs:
+            work.outputs[name] = outputs[key]
+        if key in given:
+            work.given.add(name)
+    return work
 
 
 def _finish(name: str, shape: tuple[int, ...], dtype: np.dtype, block: Any) -> np.ndarray:
@@ -105,13 +120,12 @@ def _finish(name: str, shape: tuple[int, ...], dtype: np.dtype, block: Any) -> n
         raise ValueError(f"A block of {name} has the shape {values.shape}, and not {shape}.")
     if dtype.kind in "USOT":
         return to_stored(name, values)
-    fitted = values.astype(dtype, copy=False) if _fits(values, dtype) else None
-    if fitted is None:
+    if not _fits(values, dtype):
         raise TypeError(
             f"A block of {name} holds {values.dtype} values, but its array is declared as {dtype}. "
             "Declare the true dtype."
         )
-    return to_stored(name, fitted)
+    return to_stored(name, values.astype(dtype, copy=False))
 
 
 def _fits(values: np.ndarray, dtype: np.dtype) -> bool:

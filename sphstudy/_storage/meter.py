@@ -7,7 +7,7 @@ from typing import Self
 
 from tqdm import tqdm
 
-_FORMAT = "{desc}: {percentage:3.0f}%%s {rate_fmt}, {elapsed} so far, {remaining} left"
+_FORMAT = "{desc}: {percentage:3.0f}%%s {rate_noinv_fmt}, {elapsed} so far, {remaining} left"
 _QUIET_SECONDS = 1.0
 _LONGEST_PAUSE_SECONDS = 60.0
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from sphstudy._storage import netcdf
 from sphstudy._storage.blocks import size_text
 from sphstudy._storage.loading import load
+from sphstudy._storage.meter import say
 from sphstudy._storage.saving import Job, active_engine
 from sphstudy._storage.study import Study
 
@@ -54,6 +55,9 @@ class Run:
                 job.checkpoint.discard(own=True, others=False)
                 return False
             job.prepare()
+            if job.missing:
+                size, count = size_text(netcdf.file_bytes(job.layout)), len(job.missing)
+                say(f"Computing {count:,} block{'s' * (count != 1)} of {self.output} ({size}).")
             try:
                 self._compute(workers, scheduler)
             except KeyboardInterrupt as interrupt:

@@ -63,6 +63,7 @@ def save(
     """
     job = Job(result, path)
     refuse_existing(job.target, overwrite, "pass overwrite=True")
+    job.check_space()  # Reading the tasks of a sweep that is far too large takes long.
     with job.checkpoint.locked():
         refuse_existing(job.target, overwrite, "pass overwrite=True")
         job.prepare()
@@ -102,8 +103,8 @@ class Job:
     def checkpoint(self) -> Checkpoint:
         # A result in memory has no progress to tell apart, so only a study needs it read.
         known = self.layout.lazy or self.context is not None
-        context = self.context, self.dataset.attrs
-        return Checkpoint(self.target, fingerprint(self.layout, context) if known else "0" * 32)
+        digest = fingerprint(self.layout, self.context) if known else "0" * 32
+        return Checkpoint(self.target, digest)
 
     @cached_property
     def blocks(self) -> dict[Block, tuple[slice, ...]]:
@@ -159,15 +160,16 @@ class Job:
                     engine(work, self._keep, lambda weight: meter.advance(weight * step))
                 return
             except TaskError as failure:
-                error = failure.__cause__ or failure
-                where = self._where(work.block_after(failure.key))
+                error, where = failure.error, self._where(work.block_after(failure.key))
             error.add_note(f"This happened in {where}. {self.kept()}")
             raise error
 
     def publish(self) -> None:
         """Gather the blocks into the file, and only then let it replace anything."""
-        with self._writing():
-            netcdf.write(self.checkpoint.draft, self.layout, self._attributes(), self._pieces)
+        total = sum(map(self._values, self.blocks))
+        with self._writing(), Meter(f"Writing {self.target.name}", total, 0, eager=False) as meter:
+            pieces = partial(self._pieces, meter)
+            netcdf.write(self.checkpoint.draft, self.layout, self._attributes(), pieces)
             if self.target.exists():
                 shutil.copymode(self.target, self.checkpoint.draft)
             os.replace(self.checkpoint.draft, self.target)
@@ -176,7 +178,6 @@ class Job:
     def kept(self) -> str:
         """A sentence on what a run that stops now leaves."""
         if not (count := sum(map(self.checkpoint.has_whole, self.blocks))):
-            self.checkpoint.discard(own=True, others=False)
             return "No block was finished."
         return (
             f"{count} of {len(self.blocks)} blocks are kept in {self.checkpoint.folder.name}, and "
@@ -209,7 +210,7 @@ class Job:
             failure.errno = error.errno
             raise failure from error
 
-    def _pieces(self, variable: Stored) -> Iterator[tuple[tuple[slice, ...], np.ndarray]]:
+    def _pieces(self, meter: Meter, variable: Stored) -> netcdf.Pieces:
         number = next(i for i, lazy in enumerate(self.layout.lazy) if lazy is variable)
         for position, region in regions(variable.data.chunks):
             block = (number, *position)
@@ -220,6 +221,7 @@ class Job:
                 self.checkpoint.path(block).unlink()
             if content.size:
                 yield region, shaped(content, region, variable.data.dtype)
+            meter.advance(self._values(block))
 
     def _where(self, block: Block) -> str:
         variable = self.layout.lazy[block[0]]

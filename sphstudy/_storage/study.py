@@ -4,7 +4,6 @@ import ast
 import inspect
 import json
 import linecache
-import re
 import sys
 import tokenize
 import traceback
@@ -15,11 +14,11 @@ from pathlib import Path
 from typing import Any
 
 import cloudpickle
-import numpy as np
 import xarray as xr
 
 from sphstudy._notices import did_you_mean
 from sphstudy._storage.fingerprint import is_installed
+from sphstudy._storage.settings import parsed, recorded
 
 _MODULE = "__study__"
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -39,19 +38,15 @@ class Study:
         self.module.__file__ = str(self.path)
         self.settings: dict[str, Any] = {}
         self._helpers: list[types.ModuleType] = []
+        self._earlier = set(sys.modules)
 
     @contextmanager
     def opened(self) -> Iterator[None]:
         """Let the study import the modules beside it, as a script could."""
-        folder, bytecode = str(self.path.resolve().parent), sys.dont_write_bytecode
-        self._earlier = set(sys.modules)
-        sys.path.insert(0, folder)
-        # Cached bytecode would miss an edit that keeps the length and falls in the same second.
-        sys.dont_write_bytecode = True
+        sys.path.insert(0, folder := str(self.path.resolve().parent))
         try:
             yield
         finally:
-            sys.dont_write_bytecode = bytecode
             sys.path.remove(folder)
             for helper in self._helpers:
                 cloudpickle.unregister_pickle_by_value(helper)
@@ -60,10 +55,12 @@ class Study:
             self._helpers = []
 
     def _modules_beside(self) -> list[types.ModuleType]:
-        found = []
+        found, folder = [], self.path.resolve().parent
         for name in set(sys.modules) - self._earlier:
-            file = getattr(module := sys.modules[name], "__dict__", {}).get("__file__")
-            if file and file.endswith(".py") and module.__name__ == name and self.owns(file):
+            file = str(getattr(module := sys.modules[name], "__dict__", {}).get("__file__"))
+            top = name.partition(".")[0]
+            beside = Path(file) == folder / f"{top}.py" or Path(file).is_relative_to(folder / top)
+            if beside and file.endswith(".py") and module.__name__ == name and self.owns(file):
                 found.append(module)
         return found
 
@@ -112,8 +109,8 @@ class Study:
                     f"{self.path.name} has no setting {name!r}; it has "
                     f"{', '.join(defaults) or 'none'}.{did_you_mean(name, defaults)}"
                 )
-        arguments = {name: _value(name, text, defaults.get(name)) for name, text in given.items()}
-        self.settings = {name: _plain(value) for name, value in (defaults | arguments).items()}
+        arguments = {name: parsed(name, text, defaults.get(name)) for name, text in given.items()}
+        self.settings = {name: recorded(value) for name, value in (defaults | arguments).items()}
         for name in (p.name for p in named if p.default is p.empty and p.name not in given):
             raise ValueError(f"The setting {name!r} has no default. Give --set {name}=VALUE.")
         return arguments
@@ -143,6 +140,7 @@ class Study:
     def blame(self, error: BaseException) -> str | None:
         """A traceback from the user's first line on, if the error is theirs and not our check's."""
         frames = traceback.extract_tb(error.__traceback__)
+        frames[:] = map(self._located, frames)
         own = [i for i, frame in enumerate(frames) if self.owns(frame.filename)]
         if not own:
             ours = not isinstance(error, SyntaxError)
@@ -154,46 +152,16 @@ class Study:
         lines = traceback.format_list(frames[own[0] :]) + traceback.format_exception_only(error)
         return "".join(["Traceback (most recent call last):\n", *lines])
 
-
-def _value(name: str, text: str, default: Any) -> Any:
-    """A setting from the command line: a Python literal, or else text."""
-    try:
-        value = ast.literal_eval(text.strip())
-    except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-        words = {"true": True, "false": False, "none": None}
-        if text.lower() in words and not isinstance(default, str):
-            return words[text.lower()]
-        if text.lower().lstrip("+-") in ("inf", "nan") and not isinstance(default, str):
-            return float(text)
-        listed = text.startswith("[") and text.endswith("]")
-        if listed or ("," in text and isinstance(default, list | tuple)):
-            items = (text[1:-1] if listed else text).split(",")
-            first = default[0] if isinstance(default, list | tuple) and default else default
-            return [_value(name, item.strip(), first) for item in items]
-        if isinstance(default, int | float | complex):
-            raise ValueError(
-                f"--set {name}={text} is not like its default, {default!r}. Give a Python value, "
-                f"such as 25, 2.5e-3, True or [10,25], or quote text: --set \"{name}='{text}'\"."
-            ) from None
-        return text
-    if type(default) is int and isinstance(value, float) and "." not in text and value.is_integer():
-        return int(value)  # 1e6 for a count
-    return value
-
-
-def _plain(value: Any) -> Any:
-    """A setting as JSON has it, or else its description."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, set | frozenset):
-        return sorted(map(_plain, value), key=str)
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if value is None or isinstance(value, str | int):
-        return value
-    if isinstance(value, float) and np.isfinite(value):
-        return value
-    # An address in memory would make each run look like another study.
-    return re.sub(" at 0x[0-9a-fA-F]+", "", str(value))
+    def _located(self, frame: traceback.FrameSummary) -> traceback.FrameSummary:
+        """cloudpickle hides the file of the code that it sends to workers. Find it by its line."""
+        if frame.filename != "<dynamic-code>":
+            return frame
+        for module in (self.module, *self._helpers):
+            file = str(module.__file__)
+            for node in ast.walk(ast.parse("".join(linecache.getlines(file)))):
+                if isinstance(node, ast.FunctionDef | ast.Lambda | ast.ListComp | ast.GeneratorExp):
+                    name = getattr(node, "name", "<")
+                    lines = range(node.lineno, (node.end_lineno or 0) + 1)
+                    if frame.lineno in lines and name in (frame.name, frame.name[0]):
+                        return traceback.FrameSummary(file, frame.lineno, frame.name)
+        return frame
