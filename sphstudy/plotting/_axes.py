@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from sphstudy.plotting._labels import (
@@ -19,7 +19,7 @@ from sphstudy.plotting._labels import (
     is_numeric,
     literal,
 )
-from sphstudy.plotting._values import linear_range
+from sphstudy.plotting._values import finite, linear_range
 
 _MOST_TICKS = 12
 
@@ -65,6 +65,16 @@ def place(axis: Axis, coordinate: xr.DataArray) -> np.ndarray:
     slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
     axis.set_ticks(ticks, list(map(literal, texts)), **slant)
     return positions.astype(float)
+
+
+def plain_log_ticks(axis: Axis, positions: np.ndarray) -> None:
+    """Label a logarithmic axis of everyday numbers as 0.5, 1, 2 and not as powers of ten."""
+    points = finite(positions)
+    if points.size and points.min() >= 1e-3 and 10 * points.min() <= points.max() <= 1e4:
+        steps = (1, 2, 5) if points.max() < 300 * points.min() else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=_MOST_TICKS))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
 def add_colorbar(ax: Axes, colors: ScalarMappable, label: str, **options: Any) -> Colorbar:

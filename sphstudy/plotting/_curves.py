@@ -133,7 +133,7 @@ def convergence(
         exact = data.isel({along: last}, drop=True)
         data = data.isel({along: np.arange(data[x].size) != last})
     else:
-        name, exact = "relative error", _aligned(reference, data)
+        name, exact = "relative error", _aligned(reference, data, x)
     with np.errstate(all="ignore"):
         exact = exact.reset_coords(drop=True)
         error = (vector_norm(data - exact) / vector_norm(exact)).clip(min=_ROUNDING)
@@ -175,7 +175,7 @@ def _prepare(
     return data.squeeze([d for d, size in data.sizes.items() if size == 1 and d not in kept])
 
 
-def _aligned(reference: xr.DataArray | complex, data: xr.DataArray) -> xr.DataArray:
+def _aligned(reference: xr.DataArray | complex, data: xr.DataArray, x: str) -> xr.DataArray:
     """The reference at the points of `data`."""
     if not isinstance(reference, xr.DataArray | xr.Dataset):
         if np.ndim(reference):
@@ -194,4 +194,10 @@ def _aligned(reference: xr.DataArray | complex, data: xr.DataArray) -> xr.DataAr
         ) from error
     if extra := [str(dim) for dim in exact.dims if dim not in data.dims]:
         raise ValueError(f"reference has {', '.join(extra)} and data does not; select one value.")
+    for name in set(exact.coords) & set(data.coords) - {x, "method", "model", "terms"}:
+        if not exact[name].variable.broadcast_equals(data[name].variable):
+            raise ValueError(
+                f"reference and data differ in {name}; compute both for the same case, or pass "
+                f"reference.drop_vars({name!r}) if that is meant."
+            )
     return exact.compute()

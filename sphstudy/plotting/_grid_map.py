@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
-from sphstudy.plotting._axes import place
+from sphstudy.plotting._axes import place, plain_log_ticks
 from sphstudy.plotting._colors import draw_mesh
 from sphstudy.plotting._labels import is_numeric
 from sphstudy.plotting._values import grid_scale, with_real_axis
@@ -26,6 +26,7 @@ def grid_map(ax: Axes, data: xr.DataArray, x: Hashable, y: Hashable, norm: Norma
         data, positions = data.isel({data[name].dims[0]: order}), positions[order]
         if is_numeric(data[name]) and grid_scale(positions) == "log":
             set_scale("log")
+            plain_log_ticks(axis, positions)
             edges.append(np.exp(_edges(np.log(positions))))
         else:
             edges.append(_edges(positions))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-_SYMBOLS = {"degree": "°", "degrees": "°", "um": "µm"}
+_SYMBOLS = {"degree": "°", "degrees": "°", "um": "µm", "nm2": "nm²", "nm3": "nm³"}
 # These say how a number was computed, not what it is.
 _NUMERICAL_SETTINGS = {"rtol", "method"}
 

@@ -14,7 +14,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 
-from sphstudy.plotting._axes import add_colorbar, place, scale_options
+from sphstudy.plotting._axes import add_colorbar, place, plain_log_ticks, scale_options
 from sphstudy.plotting._labels import axis_label, coordinates_along, entries, is_numeric, literal
 from sphstudy.plotting._values import (
     check_choice,
@@ -82,6 +82,8 @@ def draw_lines(
         xscale = grid_scale(positions) if xscale == "auto" else xscale
         if xscale != ax.get_xscale():
             ax.set_xscale(xscale, **scale_options(xscale, positions))
+            if xscale == "log":
+                plain_log_ticks(ax.xaxis, positions)
     ax.margins(x=0 if joined else 0.08)
     # Earlier lines on these axes count too: a log scale must not hide them.
     shown = np.concatenate([np.asarray(line.get_ydata(orig=False)) for line in ax.lines])
@@ -127,7 +129,7 @@ def _share_out(
             "pass it as hue, or choose fewer."
         )
     free = [dim for dim in others if dim not in (hue, dash)]
-    free.sort(key=lambda dim: (-data.sizes[dim], not is_numeric(data[dim])))
+    free.sort(key=lambda dim: (-data.sizes[dim], not is_numeric(data[dim]), dim == "orientation"))
     colored = [hue] if hue is not None else free[:1]
     dashed = [dash] if dash is not None else []
     for dim in reversed([dim for dim in free if dim not in colored]):

@@ -206,6 +206,7 @@ def test_convergence_of_a_vector_and_of_an_exact_sum(ax):
         (RATE, None, "x='terms'"),
         (TERMS[:1], None, "one value"),
         (WEIGHT * TERMS, WEIGHT[:1], "lacks some points"),
+        (WEIGHT * TERMS, WEIGHT[0], "differ in orientation"),
         (TERMS, WEIGHT, "reference has orientation"),
         (TERMS * WAVELENGTH, axis("wavelength", WAVELENGTH.values + 1e-9), "lacks some points"),
     ],

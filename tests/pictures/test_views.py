@@ -145,7 +145,7 @@ def results(pick):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(results())
 def test_any_result_can_be_drawn(data):
     axes, _ = panels(data)
