@@ -5,6 +5,7 @@ many more chunks than the inputs, which is the very point of a sweep.
 """
 
 from collections.abc import Sequence
+from itertools import product
 from operator import getitem
 from typing import Any
 
@@ -30,7 +31,12 @@ def lazily(function: BlockFunction, chunks: Sequence[Any], *arrays: Any) -> Any:
         if isinstance(array, da.Array):
             arguments += [array.rechunk(own), axes]
         else:
-            arguments += [da.from_array(array, own, name=f"argument-{token}{number}"), axes]
+            # Views, where `from_array` would copy what is our own copy already.
+            name = f"argument-{token}{number}"
+            keys = product([name], *(range(len(along)) for along in own))
+            views = (array[(*where, ...)] for where in da.core.slices_from_chunks(own))
+            blocks = dict(zip(keys, views, strict=True))
+            arguments += [da.Array(blocks, name, own, array.dtype), axes]
 
     def layer(task: Any, *operands: Any, output: Output) -> Any:
         own = dict(enumerate(output.own_sizes.values(), start=len(axes)))

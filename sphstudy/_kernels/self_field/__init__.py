@@ -4,6 +4,7 @@ Arguments are arrays of equal `ndim` that broadcast: `eps` is relative to the me
 and `radial` and `lateral` are the squared cosine and sine of the dipole's angle to the radius.
 """
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -92,9 +93,11 @@ def _on_grid(
         factor = row_factor[0][members, None] if row_factor else None
         if shift is None:
             gaps, place = np.unique(gap, return_inverse=True)
-            both = (part[:, place] for part in _at_points(eps[members, None], gaps, method, rtol))
-            factors = None if factor is None else (factor, np.ones(1))
-            out[members] = _combine(next(both), next(both), radial, lateral, factors)
+            both = (
+                part[:, place] for part in _at_points(eps[members, None], gaps[None], method, rtol)
+            )
+            factors = None if factor is None else (factor, np.ones((1, 1)))
+            out[members] = _combine(next(both), next(both), radial[None], lateral[None], factors)
             continue
         table: NDArray[Any] = grid.material_table(eps[members], shift, rtol)
         if factor is not None:
@@ -122,7 +125,18 @@ def _combine(
     lateral: Real,
     factors: tuple[Real, Real] | None,
 ) -> NDArray[Any]:
-    if factors is None:
-        return radial * perpendicular + lateral * parallel
-    factor = factors[0] * factors[1]
-    return 1.0 + radial * (factor * perpendicular.imag) + lateral * (factor * parallel.imag)
+    parts: list[NDArray[Any]] = [perpendicular, parallel]
+    weights = [radial, lateral]
+    if factors is not None:
+        factor = factors[0] * factors[1]
+        parts = [factor * part.imag for part in parts] + [np.ones((1,) * perpendicular.ndim)]
+        weights.append(np.ones((1,) * radial.ndim))
+    matrix = Matrix(parts, weights)
+    if not matrix.is_grid:
+        return reduce(np.add, map(np.multiply, parts, weights))
+    # Broadcasting is slow when the last axis is as short as that of the orientations.
+    left, right = (
+        np.stack([*map(matrix.by_row, parts)]),
+        np.stack([*map(matrix.by_column, weights)]),
+    )
+    return matrix.as_block(left.T @ right)

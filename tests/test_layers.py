@@ -1,0 +1,73 @@
+"""The package's shape: imports point only downwards, and the public names are those we keep."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sphstudy as ss
+
+PACKAGE = Path(ss.__file__).parent
+MODULES = sorted(PACKAGE.rglob("*.py"), key=str)
+LAYERS = [
+    {"__init__", "__main__"},
+    {"_cli", "plotting"},
+    {"_storage"},
+    {"_solvers"},
+    {"_sweep", "_materials"},
+    {"_kernels", "harmonics"},
+    {"_special"},
+    {"_jit", "_notices", "_units", "_version"},
+]
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+PHYSICS = {"_solvers", "_materials", "_kernels", "_special", "harmonics"}
+FORBIDDEN = {"_storage": PHYSICS, "_sweep": PHYSICS} | dict.fromkeys(
+    ["_kernels", "_special", "harmonics"], frozenset({"xarray", "dask", "_units"})
+)
+
+
+def imported(path):
+    """The parts of this package, and the other packages, that a module imports."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        else:
+            continue
+        for first, second, *_ in (f"{name}.".split(".") for name in names):
+            yield (second if second in DEPTH else "__init__") if first == "sphstudy" else first
+
+
+def test_imports_point_only_downwards():
+    wrong = []
+    for path in MODULES:
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for other in imported(path):
+            if DEPTH.get(other, len(LAYERS)) < DEPTH[own] or other in FORBIDDEN.get(own, ()):
+                wrong.append((str(path.relative_to(PACKAGE)), other))
+    assert not wrong
+
+
+def test_apply_ufunc_is_called_in_one_place():
+    callers = [p.name for p in MODULES if "apply_ufunc(" in p.read_text(encoding="utf-8")]
+    assert callers == ["labelled.py"]
+
+
+@pytest.mark.parametrize("name", [name for name in ss.__all__ if name != "__version__"])
+def test_public_names_are_documented(name):
+    assert getattr(ss, name).__doc__
+    assert f"`{name}" in (PACKAGE.parent / "docs" / "interface.md").read_text(encoding="utf-8")
+
+
+def test_help_loads_nothing_heavy():
+    script = (
+        "import sys, sphstudy._cli as cli; cli.main(['--help'], standalone_mode=False);"
+        "print({'numpy', 'xarray', 'dask', 'numba', 'matplotlib'} & set(sys.modules))"
+    )
+    shown = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    assert "materials" in shown
+    assert shown.endswith("set()\n")
