@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.fields.geometry import Complex
+from sphstudy._kernels.arrays import Complex
 from sphstudy._kernels.fields.weights import magnitude, next_c
 
 

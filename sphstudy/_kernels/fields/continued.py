@@ -5,16 +5,9 @@ from typing import Any
 import numpy as np
 
 from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.fields import images, spheroidal
-from sphstudy._kernels.fields.geometry import (
-    PARALLEL,
-    PERPENDICULAR,
-    SOURCES,
-    Complex,
-    Real,
-    position,
-    take,
-)
+from sphstudy._kernels.fields.geometry import PARALLEL, PERPENDICULAR, SOURCES, position, take
 from sphstudy._kernels.fields.response import evaluate
 from sphstudy._notices import report_nan
 

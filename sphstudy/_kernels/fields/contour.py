@@ -16,7 +16,8 @@ import numpy as np
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Complex, Position, Real
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Position
 from sphstudy._kernels.fields.weights import Weights, magnitude, reciprocal
 
 # Sixteen Gauss nodes reach rounding on a panel that spans at most 12 radians of e^(−μv) and

@@ -15,9 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.arrays import Complex, Real
 
-Real = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 Mask = NDArray[np.bool_]
 
 #: The sources, as compiled code knows them.

@@ -15,14 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.fields.geometry import (
-    CHARGE,
-    PARALLEL,
-    PERPENDICULAR,
-    Complex,
-    Position,
-    Real,
-)
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, PERPENDICULAR, Position
 
 
 class Split(NamedTuple):

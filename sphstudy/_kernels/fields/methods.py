@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._kernels.accuracy import EPSILON, ROUNDING_FLOOR
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.fields import contour, images, spherical, spheroidal
 from sphstudy._kernels.fields.geometry import (
     PARALLEL,
     PERPENDICULAR,
-    Complex,
     Frame,
     Position,
-    Real,
     resolve,
     take,
 )
@@ -60,7 +59,9 @@ class Problem(NamedTuple):
 Attempt = Callable[[Problem, Real], tuple[Complex, Real]]
 
 
-def _multipole_form(method: str, p: Problem) -> tuple[Any, images.Split | None]:
+def _multipole_form(
+    method: str, p: Problem
+) -> tuple[tuple[float, float, int, Position, Weights], images.Split | None]:
     """The leading arguments for the loops in `spherical`, and the closed forms to add."""
     m = float(p.source == PARALLEL)
     if method == "spherical":

@@ -7,17 +7,9 @@ from typing import Any
 import numpy as np
 
 from sphstudy._kernels.accuracy import EPSILON, LOSSLESS_RESONANCE
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.fields import methods
-from sphstudy._kernels.fields.geometry import (
-    CHARGE,
-    PARALLEL,
-    SOURCES,
-    Complex,
-    Mask,
-    Real,
-    bare_source,
-    locate,
-)
+from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, SOURCES, Mask, bare_source, locate
 from sphstudy._kernels.fields.weights import Weights, local_size
 from sphstudy._notices import report_nan
 
@@ -163,8 +155,9 @@ def _response(
     problem = methods.Problem(source, rows, at, frame, epsilon, weights, size)
 
     if terms is None:
-        # Just outside a good conductor the total is about 1/|ε| of its parts.
-        margin = np.where(direct, 1, 1 / np.clip(0.1 * modulus, 1, 1e3)) if own_total else 1.0
+        # The total can be as little as d/a of its parts, or 1/|ε| just outside a good conductor.
+        loss = np.maximum(place[3] / place[4], np.where(direct, 0, modulus))
+        margin = 10 / np.clip(loss, 10, 1e4) if own_total else 1.0
         values = methods.converged(method, problem, rtol, margin)[..., None]
         reason = _OUT_OF_REACH if method == "auto" else _CANCELS.format(method)
     else:

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, fma
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.fields.geometry import Complex, Position, Real
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.fields.geometry import Position
 from sphstudy._kernels.fields.weights import Weights, magnitude, reciprocal, resonant_order
 from sphstudy._special.double_double import Pair, add, divide, multiply, product
 from sphstudy._special.legendre_p import advance, value_at_one

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Complex, Position, Real
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Position
 from sphstudy._kernels.fields.weights import Weights, magnitude, next_c, resonant_order
 from sphstudy._special.legendre_p import advance
 from sphstudy._special.legendre_q import legendre_q

@@ -10,7 +10,8 @@ import math
 from typing import NamedTuple
 
 from sphstudy._jit import compiled, fma
-from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Complex, Position, Real
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Position
 
 
 class Weights(NamedTuple):
