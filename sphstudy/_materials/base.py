@@ -216,6 +216,6 @@ def check_values(
         raise ValueError(
             f"{first(bad)}, so Im ε < 0, which means gain. Probably the values follow the n − ik "
             "convention, while here loss is n + ik: take their complex conjugate. (In measured "
-            "data it may be noise instead.) To accept gain, pass allow_gain=True to ss.permittivity, "
-            "ss.index or ss.material."
+            "data it may be noise instead.) To accept gain, pass allow_gain=True to "
+            "ss.permittivity, ss.index or ss.material."
         )

@@ -12,6 +12,9 @@ from sphstudy._materials.spectral import to_nm
 
 INTERPOLATIONS = ("linear", "pchip")
 
+#: A negative value this small is a zero, as a program wrote it.
+_ROUNDING = 1e-14
+
 Curve = Callable[[np.ndarray], np.ndarray]
 
 
@@ -58,6 +61,7 @@ class Contents(NamedTuple):
 
     parts: dict[str, Samples | Analytic]
     reference: str
+    takes_columns: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,7 @@ def assemble(contents: Contents, interpolation: str, allow_gain: bool) -> Disper
         raise FileError(f"it holds only {names[1]}, and no {names[0]}. Choose data that has both.")
     for name, part in parts.items():
         if isinstance(part, Samples):
-            _check_signs(name, part, allow_gain)
+            _check_signs(name, part, allow_gain, contents.takes_columns)
     low = max(part.span[0] for part in parts.values())
     high = min(part.span[1] for part in parts.values())
     if low > high:
@@ -111,24 +115,24 @@ def assemble(contents: Contents, interpolation: str, allow_gain: bool) -> Disper
     return Dispersion(curves[names[0]], curves.get(names[1]), quantity, (low, high), method)
 
 
-def _check_signs(name: str, samples: Samples, allow_gain: bool) -> None:
+def _check_signs(name: str, samples: Samples, allow_gain: bool, takes_columns: bool) -> None:
+    """Refuse a negative n, and a table that is all gain. A few rows of gain may be noise."""
     at = int(np.argmin(samples.values))
     found = f"line {samples.lines[at]}: {name} = {samples.values[at]:g} is negative"
     if name == "n" and samples.values[at] < 0:
+        remedy = "If the columns are permittivities, name them 'eps1' and 'eps2' in columns=."
         raise FileError(
-            f"{found}, which no non-magnetic material has. If the columns are permittivities, "
-            "name them 'eps1' and 'eps2' in columns=."
+            f"{found}, which no non-magnetic material has. "
+            + (remedy if takes_columns else "Choose other data.")
         )
-    only_gain = samples.values[at] < -_ROUNDING and samples.values.max() <= 0
+    negative = samples.values < -_ROUNDING
+    only_gain = negative.mean() > 0.5 and samples.values.max() <= 0
     if name in ("k", "eps2") and only_gain and not allow_gain:
+        remedy = f"name that column '-{name}' in columns= to " if takes_columns else ""
         raise FileError(
-            f"{found}, so Im ε < 0. Probably the file follows the n − ik convention: name that "
-            f"column '-{name}' in columns= to flip its sign. If it is gain, pass allow_gain=True."
+            f"{found}, so Im ε < 0. Probably the file follows the n − ik convention: {remedy}flip "
+            "its sign. If it is gain, pass allow_gain=True."
         )
-
-
-#: A negative value this small is a zero, as a program wrote it.
-_ROUNDING = 1e-14
 
 
 def _sorted(name: str, samples: Samples) -> tuple[np.ndarray, np.ndarray]:

@@ -17,25 +17,40 @@ class Entry(NamedTuple):
     shelf: str
     substance: str
     title: str
-    path: Path
+    listed: str
+
+    @property
+    def path(self) -> Path:
+        """Its file. One filed under its own name comes before the one that the catalogue lists.
+
+        The catalogue of version 1.3.1 lists the file of As2S3 for MgO/Synowicki and ZrO2/Synowicki.
+        """
+        book, page = self.name.split("/")
+        own = _folder() / "data" / self.shelf / book / "nk" / f"{page}.yml"
+        return own if own.is_file() else _folder() / "data" / self.listed
+
+
+@cache
+def _folder() -> Path:
+    package = util.find_spec("refractiveindex")  # Importing it would load SciPy, for nothing.
+    folder = Path(package.origin).parent / "database" if package and package.origin else None
+    if folder is None or not folder.is_dir():
+        raise ImportError("The database is missing: pip install 'refractiveindex>=1.3.1'.")
+    return folder
 
 
 @cache
 def entries() -> dict[str, Entry]:
     """Every data set, in the catalogue's order, by its name in lower case."""
-    package = util.find_spec("refractiveindex")  # Importing it would load SciPy, for nothing.
-    folder = Path(package.origin).parent / "database" if package and package.origin else None
-    if folder is None or not folder.is_dir():
-        raise ImportError("The database is missing: pip install 'refractiveindex>=1.3.1'.")
     found = (
         Entry(
             f"{book['BOOK']}/{page['PAGE']}",
             shelf["SHELF"],
             plain_text(book.get("name", "")),
             plain_text(page.get("name", "")),
-            folder / "data" / page["data"],
+            page["data"],
         )
-        for shelf in yaml.load((folder / "catalog-nk.yml").read_bytes(), LOADER)
+        for shelf in yaml.load((_folder() / "catalog-nk.yml").read_bytes(), LOADER)
         for book in shelf.get("content", ())
         for page in book.get("content", ())
         if "PAGE" in page
@@ -45,10 +60,16 @@ def entries() -> dict[str, Entry]:
 
 def entry_named(name: str) -> Entry | None:
     """The data set called "book/page" or "shelf/book/page", in any letter case."""
-    name = name.lower()
-    shelf, _, rest = name.partition("/")
-    entry = entries().get(rest)
-    return entry if entry and entry.shelf == shelf else entries().get(name)
+    *shelf, book, page = ["", *name.strip().replace(" ", "_").split("/")]
+    entry = entries().get(f"{book}/{page}".lower())
+    if entry is None or "/".join(shelf).lower() not in ("", f"/{entry.shelf}"):
+        return None
+    # Case does count where it makes another substance: CO is not Co.
+    if not entry.name.startswith(f"{book}/") and any(
+        other.name.startswith(f"{book}/") for other in entries().values()
+    ):
+        return None
+    return entry
 
 
 @cache

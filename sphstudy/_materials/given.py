@@ -16,6 +16,7 @@ from sphstudy._materials.base import (
     convert,
     describe_number,
 )
+from sphstudy._materials.spectral import unit_named
 from sphstudy._notices import report_nan
 from sphstudy._units import in_units
 
@@ -84,6 +85,8 @@ def _given(value: Any, quantity: Quantity, name: str | None, allow_gain: bool) -
         reference = f"{LONG_NAMES[quantity]} from a Python function of wavelength"
         model = _Function(value, call)
         return Material(name or label, reference, model, quantity, _allow_gain=allow_gain)
+    if isinstance(value, xr.DataArray) and unit_named(str(value.attrs.get("units"))):
+        value = value.drop_attrs(deep=False)  # Arithmetic on wavelengths carries their unit along.
     value = in_units(f"the value of {call}", value, "1")
     values = _numbers(value, f"The value of {call}")
     if not values.size:

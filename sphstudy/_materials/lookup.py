@@ -97,7 +97,7 @@ def find(
 
     from sphstudy._materials import database
 
-    entry = database.entry_named(word)
+    entry = database.entry_named(text)
     if entry and not for_file:
         return published(entry.name, entry.name, interpolation, allow_gain)
     if isinstance(name, str) and (entry or word in BUILT_IN or word in SHORT_NAMES):

@@ -67,7 +67,7 @@ def from_header(header: Header, numeric: Sequence[int]) -> dict[int, Label]:
         first = dict(zip(numeric, (AXIS, "n", "k"), strict=False))
         second = dict(zip(numeric, (AXIS, "eps1", "eps2"), strict=False))
         raise UnclearColumns(
-            f"no header names its {width} columns. Say what they hold, in their order: for "
+            f"it has no header that says what its {width} columns hold. Name them in order: for "
             f"example {_spell(first, width)} or {_spell(second, width)}."
         )
     axes = {at: label for at, label in enumerate(header.labels) if label.role == AXIS}
@@ -88,7 +88,7 @@ def from_header(header: Header, numeric: Sequence[int]) -> dict[int, Label]:
     if len(sets) > 1 or any(_repeats(one) for one in sets.values()):
         options = "; ".join(
             f"{_spell({_axis_for(choice, axes, axis): AXIS} | choice, width)} for "
-            + " and ".join(repr(header.names[at]) for at in choice)
+            + _named(choice, header)
             for choice in choices[:8]
         )
         raise UnclearColumns(f"{listed}, which is more than one data set. Pass {options}.")
@@ -101,15 +101,20 @@ def from_header(header: Header, numeric: Sequence[int]) -> dict[int, Label]:
             f"{listed}, and none is known as a spectral axis. If it is column {axis + 1}, pass "
             f"{_spell(known, width)}."
         )
-    if pair:
-        keep = roles if len(roles) == 4 else pair
-        return axes | {at: label for at, label in values.items() if label.role in keep}
-    # Half of a pair means a lossless material only if no column could be the other half.
     suspects = [
         at
         for at in unknown
         if not is_unrelated(header.names[at]) and (header.names[at] or at != numeric[0])
-    ]
+    ] + [at for at, label in axes.items() if at != axis and not label.unit]
+    if pair and suspects and "" not in sets:
+        raise UnclearColumns(
+            f"{listed}, among which {header.names[suspects[0]]!r} may belong to another data set. "
+            f"For {_named(choices[0], header)} pass {_spell(known, width)}."
+        )
+    if pair:
+        keep = roles if len(roles) == 4 else pair
+        return axes | {at: label for at, label in values.items() if label.role in keep}
+    # Half of a pair means a lossless material only if no column could be the other half.
     if len(roles) == 1 and not suspects:
         return axes | values
     if roles in ({"n"}, {"eps1"}):
@@ -152,6 +157,10 @@ def _choices(labels: dict[int, Label]) -> list[dict[int, str]]:
 
 def _axis_for(choice: dict[int, str], axes: dict[int, Label], default: int) -> int:
     return max((at for at in axes if at < min(choice)), default=default)
+
+
+def _named(choice: dict[int, str], header: Header) -> str:
+    return " and ".join(repr(header.names[at]) for at in choice)
 
 
 def _spell(roles: dict[int, str], width: int) -> str:

@@ -71,9 +71,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _tidy(text: str) -> str:
     text = text.rstrip("\0\x1a\r\n")  # Padding, and the end-of-file mark of DOS.
-    if "\0" in text:
+    if text.count("\0") > len(text) / 50 + 2:
         raise FileError("it is a binary file, not text. Export the table as CSV or plain text.")
     for garbled, sign in _GARBLED.items():  # UTF-8 that was opened as Windows-1252 and saved.
         text = text.replace(garbled, sign)
-    text = text.replace("\ufeff", "").replace("\u200b", "")
+    text = text.replace("\ufeff", "").replace("\u200b", "").replace("\0", "\ufffd")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") + "\n"

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sphstudy._materials.curves import FileError
-from sphstudy._materials.readers.labels import AXIS, Label, understand
+from sphstudy._materials.readers.labels import AXIS, Label, names_length, understand
 from sphstudy._materials.readers.numerals import is_number
 from sphstudy._materials.readers.rows import BLANKS, Lines, split
-from sphstudy._materials.spectral import fold, unit_named
+from sphstudy._materials.spectral import fold, is_length, unit_named
 
 _LINES, _LENGTH = 60, 4000  # How many lines above a table to search, and how long they may be.
+_WORDS = 7  # The most in one name.
 _MARKS = re.compile(r"^\s*(?:[#%!;*]+|//+) *")
 _LEAD = re.compile(r"^\s*(?:data )?(?:columns?|cols|format|fields|variables)(?: are)?\s*[:=]", re.I)
 _NUMBERED = re.compile(r"\bcol(?:umn|\.)?\s*([0-9]{1,2})\s*[:=-]\s*([^,;\t]+)", re.I)
@@ -47,7 +48,8 @@ def find(preamble: list[str], lines: Lines, numbered_rows: bool) -> Header:
     ]
     # The nearest line that names an axis too; failing that, the nearest.
     candidates.sort(key=lambda one: any(understand(name).role == AXIS for name in one[1]))
-    at, names = candidates[-1] if candidates else (len(preamble), _spelled_out(texts, lines))
+    spelled = _spelled_out(texts, lines)
+    at, names = candidates[-1] if candidates and not spelled else (len(preamble), spelled)
     labels = [understand(name) for name in names]
     if declared := _ddscat(preamble, labels):
         names = names or [label.role for label in declared]
@@ -56,7 +58,9 @@ def find(preamble: list[str], lines: Lines, numbered_rows: bool) -> Header:
         labels = _with_units_row(labels, line, lines.separator)
     bare = [i for i, label in enumerate(labels) if label.role == AXIS and not label.unit]
     if len(bare) == 1 and not any(label.unit for label in labels):
-        labels[bare[0]] = Label(AXIS, stated_unit(preamble))
+        unit = stated_unit(preamble)  # A remark on some energy says nothing about a wavelength.
+        if unit and is_length(unit) == names_length("".join(names[bare[0] : bare[0] + 1])):
+            labels[bare[0]] = Label(AXIS, unit)
     return Header(names, labels)
 
 
@@ -67,6 +71,8 @@ def stated_unit(preamble: list[str]) -> str | None:
         text = _MARKS.sub("", line[:_LENGTH]).strip(' \t,;"')
         if (alone := understand(text)).role == AXIS:
             units.add(alone.unit)
+        if re.search("conver|original|resampl|interpol", text, re.IGNORECASE):
+            continue  # It may speak of the unit that the data once had.
         for word in _STATED_UNIT.findall(fold(text)):
             if word != "a":  # The article, more often than Å.
                 units.add(unit_named(word.rstrip(".")))
@@ -83,56 +89,65 @@ def _names(line: str, lines: Lines, numbered_rows: bool) -> list[str] | None:
     """A name for each column, if this line can be split so as to fit the rows."""
     if len(line) >= _LENGTH or DDSCAT.match(line):
         return None
-    end = lines.numeric[-1] + 1
-    exact, longer = [], []
-    for names, positional in _splittings(line, lines.separator):
-        while names and not names[-1]:
-            names = names[:-1]
-        if not any(understand(name).role not in ("", AXIS) for name in names):
-            continue
-        given = [name for name in names if name]
-        placed = positional and len(names) >= end and all(names[at] for at in lines.numeric[1:])
-        if len(given) == len(lines.numeric) and not placed and lines.separator not in ",;|":
-            spread = dict(zip(lines.numeric, given, strict=True))
-            exact.append([spread.get(at, "") for at in range(end)])
-        elif len(names) == end or (len(names) == lines.length > end):
-            exact.append(names)
-        elif len(names) > end and positional:
-            longer.append(names)
+    numeric, end = lines.numeric, lines.numeric[-1] + 1
+    own = _cells(line, lines.separator)
+    # Names in the rows' own cells are taken as they stand, if every one is above numbers.
+    if len(own) >= end and _known(own) and set(_known(own)) <= set(numeric):
+        return own
+    blank, adjacent = lines.separator.isspace(), end - numeric[0] == len(numeric)
+    fits = []
+    for names in _splittings(line, _WORDS * max(lines.length, end)):
+        if len(names) == len(numeric) and (blank or (adjacent and "" not in own)):
+            spread = dict(zip(numeric, names, strict=True))
+            fits.append([spread.get(at, "") for at in range(end)])
+        elif end <= len(names) <= lines.length and set(_known(names)) <= set(numeric):
+            fits.append(names)
         elif len(names) == end - 1 and numbered_rows:  # R leaves its row numbers unnamed.
-            longer.append(["", *names])
-    for fits in (exact, longer):
-        if fits:
-            return max(fits, key=lambda names: sum(bool(understand(one).role) for one in names))
-    return None
+            fits.append(["", *names])
+    best = max(fits, key=lambda names: len(_known(names)), default=[])
+    # Failing that, a named column is empty or damaged, as its rows will show.
+    return next((one for one in (best, own) if len(one) >= end and _known(one)), None)
 
 
-def _splittings(line: str, separator: str) -> Iterator[tuple[list[str], bool]]:
-    """Ways to split a header, which often has not the separator of the rows.
+def _known(names: list[str]) -> list[int]:
+    """The positions of the names that are understood, if there is more than an axis among them."""
+    roles = {at: role for at, name in enumerate(names) if (role := understand(name).role)}
+    return list(roles) if set(roles.values()) - {AXIS} else []
 
-    With each goes whether it has that separator, so that empty cells keep their places.
-    """
+
+def _cells(line: str, separator: str) -> list[str]:
+    """A header split at the separator of the rows, if it has that."""
     bare = line if separator == ";" and line.lstrip().startswith(";") else _MARKS.sub("", line)
     text = _LEAD.sub("", bare)
-    if separator != BLANKS and separator in text:
-        cells = split(text, separator)
-        yield [_MARKS.sub("", cell) for cell in cells[:1]] + cells[1:], True
+    if separator == BLANKS or separator not in text:
+        return []
+    first, *others = split(text, separator) or [""]
+    cells = [_MARKS.sub("", first), *others]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _splittings(line: str, most_words: int) -> Iterator[list[str]]:
+    """Other ways to split a header, which often has not the separator of the rows."""
     text = _LEAD.sub("", _MARKS.sub("", line))
+    if len(re.findall(r"[^\s,;|]+", text)) > most_words:
+        return
     for pattern in (r"\t", r";", r",(?![^(\[]*[)\]])|\band\b", r"\|", r"\s{2,}|\t"):
         cells = [cell for part in re.split(pattern, text) if (cell := part.strip(' \t"'))]
-        yield cells, False
-        yield _phrases(cells), False
+        yield _phrases(cells, 1)
+        yield _phrases(cells, 2)
     words = [word.strip(",;") for word in split(text, BLANKS) if word.strip(",;|&")]
-    yield _phrases([word for word in words if word != "and"]), False
-    yield words, False
+    yield _phrases([word for word in words if word != "and"], _WORDS)
+    yield _phrases(words, 1)
 
 
-def _phrases(words: list[str]) -> list[str]:
+def _phrases(words: list[str], longest: int) -> list[str]:
     """Join the words that make one name, such as "photon energy (eV)"."""
     names: list[str] = []
     start = 0
     while start < len(words):
-        for stop in range(min(start + 7, len(words)), start, -1):
+        for stop in range(min(start + longest, len(words)), start, -1):
             label = understand(name := " ".join(words[start:stop]))
             if label.role and not label.qualifier:
                 break
@@ -194,9 +209,11 @@ def _with_units_row(labels: list[Label], line: str, separator: str) -> list[Labe
             len(cells) > len(labels) or any(map(str.isdigit, cells[:1]))
         )
         placed = {} if prose else {at: unit for at in axes if (unit := units[at])}
-    return [
-        Label(AXIS, placed[at] if label.unit in (None, placed[at]) else None)
-        if at in placed
-        else label
-        for at, label in enumerate(labels)
-    ]
+    labels = list(labels)
+    for at, unit in placed.items():  # Two different units leave it open.
+        labels[at] = Label(AXIS, unit if labels[at].unit in (None, unit) else None)
+    if placed and len(cells) >= len(labels):
+        for at, (label, cell) in enumerate(zip(labels, cells, strict=False)):
+            if label.role != AXIS and (units[at] or re.search("[02-9%]", cell)):
+                labels[at] = Label()  # In 1/cm, or times 10⁻³, it is not what its name says.
+    return labels

@@ -41,6 +41,7 @@ _VALUES = {
     "n": re.compile(f"{_N}|{_RE}(?:{_N}|m)|(?:{_N}|m)(?:{_RE}|'|r)|{_INDEX}{_RE}n"),
     "k": re.compile(
         f"{_K}|{_EXTINCTION}{_K}?|{_K}{_EXTINCTION}|{_IM}(?:{_N}|m)k?|(?:{_N}|m)(?:{_IM}k?|'')|ni"
+        f"|k{_IM}|{_IM}k|{_INDEX}k"
     ),
     "eps1": re.compile(f"{_EPS}|{_RE}{_EPS}[1']?|{_EPS}(?:[1']|1?{_RE})"),
     "eps2": re.compile(f"{_IM}{_EPS}(?:2|'')?|{_EPS}(?:2|''|i|2?{_IM})"),
@@ -52,14 +53,15 @@ _FILLER = re.compile(
 #: Words that make a name mean something else than the quantity in it, as in "n error".
 _DERIVED = re.compile(
     "err|errors?|unc|uncertainty|sigma|σ|std|stdev|stddev|sd|se|ci|var|delta|δ|d|u|min|max|lower"
-    "|upper|low|high|group|g|log|ln|minus|neg|negative|squared?|sq|times|x|e|abs|mod|res|residual"
+    "|upper|low|high|group|g|log|ln|minus|neg|negative|squared?|sq|times|abs|mod|res|residual"
 )
 #: Columns that cannot be k under another name.
 _UNRELATED = re.compile(
     "t|temp|temperature|time|date|id|no|nr|row|point|sample|run|angle|thickness|pressure|notes?"
     "|comments?|remarks?|source|mse|unnamed|err|errors?|unc|uncertainty|sigma|std|sd|dn"
 )
-_WORD = re.compile(r"[^\W\d_]+|\d+|['*×^/%+·²]")
+#: Words, numbers, and every sign but plain punctuation: "?m" may be µm with a lost letter.
+_WORD = re.compile(r"[^\W\d_]+|\d+|[^\w\s()\[\]{}<>,.:;=$\\-]")
 _PRIMES = str.maketrans({"′": "'", "’": "'", "`": "'", '"': "''", "”": "''"})
 
 
@@ -81,7 +83,7 @@ def understand(name: str) -> Label:
     """The meaning of a column's name."""
     if len(name) > 100:
         return Label()
-    text = re.sub(r"\((?:-|1|λ|lambda|ω|omega)\)|\[[-1]\]", "", fold(name)).strip()
+    text = re.sub(r"\((?:-|1|λ|lambda|ω|omega)\)|\[[-1]\]|\ba\. ?u\.", "", fold(name)).strip()
     # Alone, A is more often absorbance, and m a complex index.
     if (unit := unit_named(text)) and name.strip().lower() not in ("a", "m", "μ", "µ"):
         return Label(AXIS, unit)
@@ -90,8 +92,15 @@ def understand(name: str) -> Label:
 
 def is_unrelated(name: str) -> bool:
     """Whether this names something that is certainly not an optical constant."""
+    if understand(name).role:
+        return False
     words = _words(fold(name))
     return name.strip() == "#" or any(_UNRELATED.fullmatch(word) for word in words[:1] + words[-1:])
+
+
+def names_length(name: str) -> bool:
+    """Whether this is a word for wavelength, rather than for another spectral axis."""
+    return bool(re.search(f"(?:{_LENGTH})(?:0|vac|vacuum)?$", "".join(_words(fold(name)))))
 
 
 def _words(text: str) -> list[str]:
@@ -101,6 +110,8 @@ def _words(text: str) -> list[str]:
 def _axis(text: str) -> Label | None:
     if _AXIS.fullmatch("".join(_words(text))):
         return Label(AXIS)
+    if not _AXIS.match("".join(_words(text))):
+        return None
     for cut in range(1, len(text)):
         head, tail = text[:cut].rstrip(" /,:.-"), text[cut:]
         name = _AXIS.fullmatch("".join(_words(head)))
@@ -120,7 +131,8 @@ def _axis(text: str) -> Label | None:
 def _value(text: str) -> Label | None:
     words = _words(text)
     sign = -1 if re.match(r"[(\[$]*-", text) else 1
-    if sign == 1 and re.search(r"[(\[]\s*-|-\s*1\b", text):  # "Im(-n)", "n-1"
+    # As in "Im(-n)", "n-1", "k x1000" and "k (1e-3)".
+    if re.search(r"(?<=\w)[(\[ ]+-\w|-\s*1\b|x\s*1[0e]|1e[-+]?[0-9]", text):
         return None
     for size in range(len(words), 0, -1):
         for core, rest in ((words[:size], words[size:]), (words[-size:], words[:-size])):
@@ -130,8 +142,8 @@ def _value(text: str) -> Label | None:
                         not word.isalnum() or _DERIVED.fullmatch(word) or word == "10"
                         for word in rest
                     )
-                    unrelated = role == "k" and rest[:1] in (["t"], ["temp"], ["temperature"])
-                    if derived or unrelated:
+                    unrelated = role == "k" and {"t", "temp", "temperature"} & set(rest)
+                    if derived or unrelated or rest in (["n"], ["k"]):
                         return None
                     return Label(role, None, sign, " ".join(rest))
     return None

@@ -97,7 +97,7 @@ def _table(node: yaml.Node, names: tuple[str, ...]) -> dict[str, Samples]:
     rows = [
         Row(number, cells)
         for number, line in enumerate(_text(node).split("\n"), first)
-        if (cells := _cells(line.partition("#")[0]))
+        if (cells := _cells(f" {line}".partition(" #")[0]))
     ]
     if not rows:
         raise FileError(f"line {_line(node)}: the table has no rows of data.")

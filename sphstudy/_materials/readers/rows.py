@@ -13,11 +13,13 @@ from sphstudy._materials.readers.numerals import NO_VALUE, Row, damaged, is_numb
 BLANKS = " "
 
 _SAMPLE = 400  # Lines that settle the separator and the shape of a row.
-_COMMENT = re.compile(r'\s*"?\s*(?:[#%!]|//)')
-_TRAILING_COMMENT = re.compile(r"(?<=[0-9.\s])(?:(?<=\s)[%!]|#|//).*")
+_COMMENT = re.compile(r'[\s"]*(?:[#%!]|//)')
+#: It needs a blank before it: 1.#INF is how some Windows programs write infinity.
+_TRAILING_COMMENT = re.compile(r"(?<=\s)(?:[#%!]|//).*")
 _RULE = re.compile(r"[\s\-=_~+|:,;\"]*")
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
-_MINUS = str.maketrans("−–‐‑", "----")
+#: Typographic minus signs, and the full-width forms of East Asian keyboards.
+_TO_ASCII = dict.fromkeys(map(ord, "−–‐‑"), 0x2D) | {at + 0xFEE0: at for at in range(0x21, 0x7F)}
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -56,7 +58,7 @@ class Lines:
     """
 
     def __init__(self, text: str) -> None:
-        self._lines = text.translate(_MINUS).split("\n")
+        self._lines = text.translate(_TO_ASCII).split("\n")
         if '"' in text:
             self._mend_quotes()
         sample = [
@@ -67,6 +69,8 @@ class Lines:
         sample = [_TRAILING_COMMENT.sub("", line) for line in sample[:: len(sample) // _SAMPLE + 1]]
         self.separator = _separator(sample)
         rows = _numeric_rows(sample, self.separator)
+        if not text.strip():
+            raise FileError("it is empty.")
         if not rows:
             raise FileError(
                 "it holds no table of numbers. Each row needs a wavelength and n, or a wavelength "

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from sphstudy._materials.curves import Contents, FileError, Samples
-from sphstudy._materials.readers.numerals import Row, damaged, is_number, parse
+from sphstudy._materials.readers.numerals import Row, damaged, is_number, parse, resembles_number
 from sphstudy._materials.readers.rows import Lines
 
 _UNIT_CODES = {1: "eV", 2: "um", 3: "1/cm", 4: "nm"}
@@ -28,7 +28,8 @@ def read_nk(lines: Lines) -> tuple[Contents, str]:
     filled = [Row(row.line, [cell for cell in row.cells if cell]) for row, _ in lines if row.cells]
     start = next(at for at, row in enumerate(filled) if _numbers(row))
     head, *rows = filled[start:]
-    while rows and not _numbers(rows[-1]):  # Remarks below the table. The count guards the rows.
+    # Remarks may stand below the table. The count guards the rows.
+    while rows and not any(map(resembles_number, rows[-1].cells[:1])):
         rows.pop()
     code, first, last, intervals = parse([head], range(4))[:, 0]
     if code not in _UNIT_CODES:

@@ -31,11 +31,16 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
     """The optical constants in a table, or in several that are stacked."""
     blocks = _blocks(lines)
     found = [headers.find(block.preamble, lines, _counts_rows(block, lines)) for block in blocks]
-    implied = headers.stated_unit(blocks[0].preamble) if columns else None
+    implied = headers.stated_unit(blocks[0].preamble) if not found[0].labels else None
     if unit is None and _is_website_export(blocks, found):
         implied = "um"
     pieces, notes = defaultdict(list), []
     for block, header in zip(blocks, found, strict=True):
+        if not header.labels and _has_cut_numbers(block, lines):
+            raise FileError(
+                f"line {block.rows[0].line}: the comma seems to be both the separator and the "
+                "decimal mark. Save it with semicolons or tabs between the columns."
+            )
         for row in block.rows:
             lines.check_shape(row)
         try:
@@ -45,10 +50,7 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
                 else from_argument(columns, header, lines.numeric, lines.length)
             )
         except UnclearColumns as error:
-            known = any(label.unit for label in header.labels) or headers.stated_unit(
-                block.preamble
-            )
-            if unit or known:
+            if unit or implied or any(label.unit for label in header.labels):
                 raise
             raise FileError(f"{error} The unit is not stated either: {_UNIT_ADVICE}") from None
         axes = _axes(labels, block, unit, implied, overrule=columns is not None)
@@ -58,7 +60,7 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
     if {"n", "k"} & set(pieces) and {"eps1", "eps2"} & set(pieces):
         raise FileError("it stacks tables of n and of ε. Save each in a file of its own.")
     parts = {role: _joined(role, some) for role, some in pieces.items()}
-    return Contents(dict(parts), ", ".join(dict.fromkeys(notes)))
+    return Contents(dict(parts), ", ".join(dict.fromkeys(notes)), takes_columns=True)
 
 
 _UNIT_ADVICE = "pass unit='nm', unit='um', unit='angstrom', unit='m', unit='eV' or unit='1/cm'."
@@ -90,7 +92,7 @@ def _blocks(lines: Lines) -> list[_Block]:
             stray.append((row, text))
         else:
             above = [one for _, one in stray] + [text]
-            if settled:
+            if settled or any(headers.names_columns(one, lines) for one in block.preamble[-3:]):
                 blocks.append(_Block(above))
             else:  # What looked like rows were titles with numbers in them.
                 blocks[-1] = _Block(block.preamble + texts + above)
@@ -112,15 +114,25 @@ def _counts_rows(block: _Block, lines: Lines) -> bool:
     return lines.numeric[0] == 0 and first == [str(at + 1) for at in range(len(first))]
 
 
+def _has_cut_numbers(block: _Block, lines: Lines) -> bool:
+    """Whether rows read like 400,1,5,0,1: many whole numbers between commas."""
+    many = lines.separator == "," and len(lines.numeric) > 3
+    return many and not any(set(cell) & {".", ","} for row in block.rows for cell in row.cells)
+
+
 def _is_website_export(blocks: list[_Block], found: list[headers.Header]) -> bool:
     """refractiveindex.info heads its tables "wl,n" and "wl,k", and means µm.
 
     People use the same names for nm and metres, so the numbers must suit µm as well.
     """
     names = [[name.lower() for name in header.names] for header in found]
-    if names not in ([["wl", "n"]], [["wl", "n"], ["wl", "k"]]):
+    known = [
+        sorted(name for name, label in zip(some, header.labels, strict=False) if label.role)
+        for some, header in zip(names, found, strict=True)
+    ]
+    if names != [["wl", "n"]] and known != [["n", "wl"], ["k", "wl"]]:
         return False
-    (axis,) = parse(blocks[0].rows, [0])
+    (axis,) = parse(blocks[0].rows, [names[0].index("wl")])
     return bool(axis.min() < 30 and axis.max() > 1e-3)
 
 
