@@ -8,8 +8,7 @@ import numpy as np
 import xarray as xr
 
 _SYMBOLS = {"degree": "°", "degrees": "°", "um": "µm", "nm2": "nm²", "nm3": "nm³"}
-# These say how a number was computed, not what it is.
-_NUMERICAL_SETTINGS = {"rtol", "method"}
+_LONGEST_SYMBOL = 10
 
 
 def literal(text: str) -> str:
@@ -61,11 +60,11 @@ def format_values(values: np.ndarray) -> list[str]:
     return texts
 
 
-def setting(coordinate: xr.DataArray, text: str) -> str:
+def setting(coordinate: xr.DataArray, text: str, name: str | None = None) -> str:
     """Such as "radius = 25 nm"."""
     units = units_of(coordinate) if coordinate.dtype.kind in "iufc" else ""
     units = _SYMBOLS.get(units, units)
-    return f"{coordinate.name} = {text}{'' if units in ('', '°') else ' '}{units}"
+    return f"{name or coordinate.name} = {text}{'' if units in ('', '°') else ' '}{units}"
 
 
 def coordinates_along(data: xr.DataArray | xr.Dataset, dim: Hashable) -> list[xr.DataArray]:
@@ -82,16 +81,17 @@ def entries(data: xr.DataArray, dim: Hashable) -> list[str]:
         speaks_for_itself = coordinate.dtype.kind in "OSU" and all(
             len(text) > 1 and text[0].isalpha() for text in texts
         )
-        columns.append(texts if speaks_for_itself else [setting(coordinate, t) for t in texts])
+        symbol = name_of(coordinate) if len(name_of(coordinate)) <= _LONGEST_SYMBOL else None
+        columns.append([t if speaks_for_itself else setting(coordinate, t, symbol) for t in texts])
     return [", ".join(row) for row in zip(*columns, strict=True)]
 
 
 def fixed_settings(data: xr.DataArray | xr.Dataset) -> list[str]:
-    """The physical parameters that have one value throughout."""
+    """The parameters that have one value throughout, but for a method left to the solver."""
     return [
         setting(array, format_value(array.values[()], 6))
         for name, array in data.coords.items()
-        if array.ndim == 0 and name not in _NUMERICAL_SETTINGS
+        if array.ndim == 0 and not (name == "method" and array.values[()] == "auto")
     ]
 
 

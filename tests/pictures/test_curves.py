@@ -148,6 +148,13 @@ def test_close_values_get_distinct_entries(ax):
     assert legend(ax) == ["radius = 25.00001 nm", "radius = 25.00002 nm"]
 
 
+def test_a_short_long_name_stands_in_the_legend(ax):
+    angle = axis("angle", [0, 90], "degree")
+    angle["angle"].attrs["long_name"] = "θ"
+    plotting.spectrum((WAVELENGTH * angle).assign_coords(method="auto", model="mie"), ax=ax)
+    assert (legend(ax), ax.get_title()) == (["θ = 0°", "θ = 90°"], "model = mie")
+
+
 def test_text_is_never_a_formula(ax):
     text = r"$\nonsense$"
     data = WAVELENGTH * xr.DataArray([1, 2], coords={"_case": [text, "b"]})

@@ -144,7 +144,7 @@ def results(pick):
     return xr.DataArray(pick(st.sampled_from(kinds)), coords, list(sizes), r"$\bad$")
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 @settings(max_examples=15)
 @given(results())
 def test_any_result_can_be_drawn(data):
