@@ -79,7 +79,7 @@ def decay_rate(
     method = check.choice("method", method, METHODS)
     series = {"method": method, **check.terms(terms, method)}
     setting = wavelength, radius, distance, orientation, sphere, medium, model
-    return _sweep(_decay_rate, [_DECAY_RATE], *setting, series, rtol, chunks)[_DECAY_RATE.name]
+    return _solve(_decay_rate, [_DECAY_RATE], *setting, series, rtol, chunks)[_DECAY_RATE.name]
 
 
 def emission(
@@ -151,12 +151,12 @@ def emission(
             "above 0 and at most 1. Give a fraction, not a percentage."
         )
     setting = wavelength, radius, distance, orientation, sphere, medium, model
-    return _sweep(
+    return _solve(
         _emission, _EMISSION, *setting, {"intrinsic_yield": intrinsic_yield}, rtol, chunks
     )
 
 
-def _sweep(
+def _solve(
     kernel: Callable[..., Any],
     outputs: Any,
     wavelength: Any,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.mie import exact
 from sphstudy._kernels.mie.arguments import Arguments, dimensionless
 from sphstudy._kernels.mie.emitter import emitter
@@ -44,13 +45,14 @@ def _solve(
     head: NDArray[np.void],
     tail: NDArray[np.float64],
     psi: NDArray[np.float64],
+    ratios: NDArray[np.complex128],
     out: NDArray[np.float64],
 ) -> None:
     for i in range(len(spheres)):
         s = spheres[i]
         if not s.last > 0:
             continue
-        s.nodes = fill_tail(s.epsilon, s.epsilon_low, s.size, s.first, s.last, tail)
+        s.nodes = fill_tail(s.epsilon, s.epsilon_low, s.size, s.first, s.last, tail, ratios)
         s.orders = int(min(s.first - 1, s.last))
         peak, peak_loss = (tail[PEAK, 0], tail[PEAK_LOSS, 0]) if s.nodes else (0.0, 0.0)
         if fill_head(s.epsilon, s.epsilon_low, s.size, s.size_low, s.orders, peak, peak_loss, head):
@@ -78,34 +80,23 @@ def _complete_shifts(
                 out[5, i, j] += parallel
 
 
-def rates(arguments: Arguments, rtol: float, *, shift: bool = True) -> NDArray[np.float64]:
-    """Radiative rate, nonradiative rate and, if asked for, frequency shift over Γ0.
+def rates(
+    arguments: Arguments, rtol: float, *, shift: bool = True
+) -> list[tuple[NDArray[np.float64], NDArray[np.float64]]]:
+    """Radiative rate, nonradiative rate and, if asked for, frequency shift, over Γ0.
 
-    These lie along the first axis, the orientations (perpendicular, parallel) along the second,
-    and the broadcast shape of the arguments follows. A point with a NaN argument is NaN. The
+    Each is a pair of arrays: perpendicular and parallel. A point with a NaN argument is NaN. The
     caller keeps the arguments within `limits`.
     """
-    epsilon, size, gap, epsilon_low, size_low, gap_low = (np.asarray(a) for a in arguments)
-    shape = np.broadcast_shapes(epsilon.shape, size.shape, gap.shape)
-    own = np.broadcast_shapes(epsilon.shape, size.shape, (1,) * len(shape))
-    if 0 in shape:
-        return np.empty((2 + shift, 2, *shape))
-    spheres = np.empty(own, _SPHERE)
-    spheres["epsilon"], spheres["epsilon_low"] = epsilon, epsilon_low
-    spheres["size"], spheres["size_low"] = size, size_low
-    spheres = spheres.ravel()
+    matrix = Matrix([arguments.epsilon, arguments.size], [arguments.gap])
+    spheres = np.empty(matrix.shape[0], _SPHERE)
+    for name in ("epsilon", "epsilon_low", "size", "size_low"):
+        spheres[name] = matrix.by_row(getattr(arguments, name))
+    gaps = np.stack([matrix.by_cell(arguments.gap), matrix.by_cell(arguments.gap_low)])
 
-    # Put the axes along which the sphere changes first, so that each has one row of gaps.
-    axes = sorted(range(len(shape)), key=lambda axis: own[axis] == 1)
-    gaps = np.stack(
-        [np.broadcast_to(g, shape).transpose(axes) for g in (gap, gap_low)], dtype=float
-    )
-    gaps = np.ascontiguousarray(gaps).reshape(2, len(spheres), -1)
-
-    rtol = max(rtol, EPSILON / 16)
-    exponent = spheres["exponent"] = 20 - math.log(
-        rtol
-    )  # The radiative rate can be as low as e^−20.
+    rtol = max(rtol / 2, EPSILON / 16)  # The other half is for rounding.
+    # Next to a mirror the radiative rate can be as low as e^−20.
+    exponent = spheres["exponent"] = 20 - math.log(rtol)
     with np.errstate(all="ignore"):
         x = spheres["size"]
         first = spheres["first"] = first_order(spheres["epsilon"], x)
@@ -113,20 +104,19 @@ def rates(arguments: Arguments, rtol: float, *, shift: bool = True) -> NDArray[n
         decay = 2 * np.log1p(np.fmin.reduce(gaps[0], axis=1))
         last = x + 20 * np.cbrt(x) + 5 + (exponent + 70) / decay
         last = spheres["last"] = np.where(first > 0, last, np.nan)
-        known = (gaps[0] > 0) & (last > 0)[:, None]
         orders = np.fmax.reduce(np.minimum(first, last), initial=0)
         reach = np.fmax.reduce(x * (1 + np.fmax.reduce(gaps[0], axis=1)), initial=0)
-    out = np.full((7, *known.shape), np.nan)
     head, tail = np.empty(int(orders) + 1, ORDER), np.empty((ROWS, COLUMNS))
     psi = np.empty(last_order(float(reach), 2 * exponent) + 2)
-    _solve(spheres, gaps, rtol, head, tail, psi, out)
+    out = np.full((7, *matrix.shape), np.nan)
+    _solve(spheres, gaps, rtol, head, tail, psi, np.empty((COLUMNS, 3), complex), out)
     if shift and (out[6] > 0).any():
         _complete_shifts(spheres, gaps, out)
-    out = out[: 6 if shift else 4]
 
-    failed = known & ~np.isfinite(out).all(axis=0)
+    values = out[: 6 if shift else 4]
+    failed = ~(np.isnan(out[6]) | np.isfinite(values).all(axis=0))
     if failed.any():
-        out[:, failed] = np.nan
+        values[:, failed] = np.nan
         report_nan("Some points are NaN: the sphere is exactly on a resonance that has no width.")
-    out = out.reshape(-1, 2, *(shape[axis] for axis in axes))
-    return out.transpose(0, 1, *(2 + axes.index(axis) for axis in range(len(shape))))
+    blocks = list(map(matrix.as_block, values))
+    return list(zip(blocks[::2], blocks[1::2], strict=True))

@@ -8,20 +8,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+from sphstudy._kernels.mie.pairs import TAU_LOW
 
 Real = NDArray[np.float64]
 
 
 class Arguments(NamedTuple):
-    """ε2/ε1, k1·a and d/a, which broadcast together, and what each lost in rounding."""
+    """ε2/ε1, k1·a and d/a, of equal `ndim`, and what each lost in rounding."""
 
-    epsilon: ArrayLike
-    size: ArrayLike
-    gap: ArrayLike
-    epsilon_low: ArrayLike = 0.0
-    size_low: ArrayLike = 0.0
-    gap_low: ArrayLike = 0.0
+    epsilon: NDArray[np.complex128]
+    size: Real
+    gap: Real
+    epsilon_low: Real
+    size_low: Real
+    gap_low: Real
 
 
 def _excess(a: Real, b: Real | float, product: Real) -> Real:
@@ -41,7 +43,7 @@ def dimensionless(
         optical = index * cycles
         size = optical * math.tau
         relative = (
-            (_excess(optical, math.tau, size) + optical * 2.4492935982947064e-16) / size
+            (_excess(optical, math.tau, size) + optical * TAU_LOW) / size
             + _excess(index, cycles, optical) / optical
             - _excess(cycles, wavelength, radius) / radius
             - _excess(index, index, medium) / (2 * medium)

@@ -128,7 +128,7 @@ def emitter(
         bright_perpendicular, bright_parallel = _dark_radiative(sphere["epsilon"], x, gap, n, head)
 
     head_perpendicular, head_parallel = shift_perpendicular, shift_parallel
-    decay, start = 2 * math.log1p(gap), np.int64(0)  # A literal would be compiled for twice.
+    decay, start = 2 * math.log1p(gap), 0
     while start < nodes and not converged:
         # Take the nodes that the sums so far call for; look again only if the shift cancels.
         least = min(abs(shift_perpendicular), abs(shift_parallel))
@@ -141,7 +141,7 @@ def emitter(
                 if left * tail[PEAK, stop] <= least and left * tail[PEAK_LOSS, stop] <= least_loss:
                     break
             stop += _STRIDE
-        sums = sum_tail(y2, decay, start, min(stop, nodes), tail)
+        sums = sum_tail(y2, decay, min(start, nodes), min(stop, nodes), tail)
         loss_perpendicular += sums[0]
         loss_parallel += sums[1]
         shift_perpendicular += sums[2]
@@ -149,7 +149,8 @@ def emitter(
         start, converged = stop, least <= min(abs(shift_perpendicular), abs(shift_parallel))
         converged = converged or not least > 0
 
-    allowed = max(rtol, _SHIFT_FLOOR) / EPSILON
+    # A term can be off by hundreds of roundings, though in a long sum most of that averages out.
+    allowed = max(1e-3 * rtol, _SHIFT_FLOOR) / EPSILON
     spoilt = noise_perpendicular > allowed * abs(shift_perpendicular)
     spoilt |= noise_parallel > allowed * abs(shift_parallel)
     if spoilt:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.mie.pairs import Pair, inverse, minus, pair, plus, times
+from sphstudy._kernels.mie.pairs import Pair, inverse, minus, pair, plus, rotation, times
 from sphstudy._special.riccati import starting_order
 
 
@@ -74,6 +74,5 @@ def shift(epsilon: Pair, x: Pair, gap: Pair, top: int) -> tuple[float, float]:
         perpendicular = plus(perpendicular, times(common, times(pair(n * (n + 1)), a)))
         tangential = plus(times(a, times(source, source)), times(b, y2))
         parallel = plus(parallel, times(common, tangential))
-    echo = x[0] * np.exp(2j * path[0].real) * (1 + 2j * path[1].real)
-    echo *= -0.75 / y2[0].real ** 2
-    return (echo * perpendicular[0]).real, 0.5 * (echo * parallel[0]).real
+    echo, scale = rotation(plus(path, path)), -0.75 * x[0].real / y2[0].real ** 2
+    return scale * times(echo, perpendicular)[0].real, 0.5 * scale * times(echo, parallel)[0].real

@@ -1,9 +1,14 @@
 """Complex arithmetic to 32 digits, on pairs (high, low) that stand for their sum."""
 
+import math
+
 from sphstudy._jit import compiled, fma
 from sphstudy._special.riccati import reciprocal
 
 Pair = tuple[complex, complex]
+
+#: 2π − math.tau.
+TAU_LOW = 2.4492935982947064e-16
 
 
 @compiled
@@ -55,3 +60,14 @@ def inverse(a: Pair) -> Pair:
     guess = reciprocal(a[0])
     high, low = times(a, (guess, 0j))
     return guess, guess * ((1 - high) - low)
+
+
+@compiled
+def rotation(angle: Pair) -> Pair:
+    """exp(i·`angle`) for a real angle, from the Taylor series within half a turn."""
+    turns = pair(round(angle[0].real / math.tau))
+    high, low = minus(angle, times(turns, (complex(math.tau), complex(TAU_LOW))))
+    value = pair(1)
+    for k in range(44, 0, -1):
+        value = plus(pair(1), times(value, times((1j * high, 1j * low), inverse(pair(k)))))
+    return value

@@ -21,19 +21,21 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, compiled_sum, fma
 from sphstudy._kernels.mie.sphere import denominators, response
-from sphstudy._special.riccati import norm, reciprocal, step_down
+from sphstudy._special.riccati import norm, reciprocal, scaled, step_down
 
 NODES = 10
 
 #: The degree of F_n in y². `first_order` keeps y²/4n small enough for it.
 DEGREE = 12
 
-#: Rows of the table, which has a column for each node.
-ORDER, SHIFT_A, SHIFT_B, LOSS_A, LOSS_B, PEAK, PEAK_LOSS, SERIES = range(8)
+#: Rows of the table, which has a column for each node. The first few are those of `sphere.ORDER`
+#: times the weight over F_n(x)²; from SERIES on come the coefficients of F_n.
+ORDER, SHIFT_A, SHIFT_B, LOSS_A, LOSS_B, PEAK, PEAK_LOSS, _WEIGHT, _DEPTH, _S, SERIES = range(11)
 ROWS = SERIES + DEGREE + 1
 
 #: Room for the nodes: 25 doublings, and as many halvings and doublings again at each resonance.
-COLUMNS = 256 * NODES
+#: Rows a multiple of 4096 bytes apart would compete for one set of the cache.
+COLUMNS = 256 * NODES + 8
 
 
 def _gauss_rules() -> NDArray[np.float64]:
@@ -67,6 +69,37 @@ def first_order(epsilon: NDArray[np.complex128], x: NDArray[np.float64]) -> NDAr
 
 
 @compiled
+def _place_nodes(
+    epsilon: complex, x: float, first: float, last: float, tail: NDArray[np.float64]
+) -> int:
+    """Fill in the orders and weights of panels from `first` to past `last`; return their number."""
+    # The poles in n, from (ε+1) n² + n − ε x² = 0. That is accurate where they lie in the tail.
+    z2 = scaled(epsilon, x * x)
+    root = 1 + np.sqrt(1 + scaled(z2 * (epsilon + 1), 4.0))
+    near, far = scaled(z2 * reciprocal(root), 2.0), scaled(root * reciprocal(epsilon + 1), -0.5)
+    turning = max(math.sqrt(math.sqrt(norm(z2))), x)
+    count = 0
+    while first <= last:
+        # The longest panel whose centre is three half-lengths from every singularity.
+        k, length = 0, float(NODES)
+        while 2 * length <= first - turning:
+            centre = first + length
+            if (
+                norm(near - centre) < 9 * length * length
+                or norm(far - centre) < 9 * length * length
+            ):
+                break
+            k, length = k + 1, 2 * length
+        depth = 1 + int(19 / math.log(1.8 * first / turning))
+        for node in range(NODES):
+            tail[ORDER, count], tail[_WEIGHT, count] = first + RULES[k, 0, node], RULES[k, 1, node]
+            tail[_DEPTH, count] = depth
+            count += 1
+        first += length
+    return count
+
+
+@compiled
 def fill_tail(
     epsilon: complex,
     epsilon_low: float,
@@ -74,61 +107,55 @@ def fill_tail(
     first: float,
     last: float,
     tail: NDArray[np.float64],
+    ratios: NDArray[np.complex128],
 ) -> int:
-    """Tabulate the nodes for orders `first` to at least `last`, and return their number."""
+    """Tabulate the nodes for orders `first` to at least `last`, and return their number.
+
+    Each stage runs over all nodes before the next starts, so that their divisions overlap.
+    `ratios` is scratch space of shape (COLUMNS, 3).
+    """
     contrast, x2 = (epsilon - 1) + epsilon_low, x * x
-    turning = math.sqrt(x2 * max(abs(epsilon), 1.0))
-    # The poles in n, from (ε+1) n² + n − ε x² = 0. That is accurate where they lie in the tail.
-    root = 1 + np.sqrt(1 + 4 * x2 * epsilon * (epsilon + 1))
-    near, far = 2 * x2 * epsilon * reciprocal(root), -0.5 * root * reciprocal(epsilon + 1)
-    count = 0
-    while first <= last:
-        k, length = 0, float(NODES)
-        while 2 * length <= first - turning:
-            centre = first + length
-            if norm(near - centre) < 9 * length**2 or norm(far - centre) < 9 * length**2:
-                break
-            k, length = k + 1, 2 * length
-        depth = 2 + int(19 / math.log(1.8 * first / turning))
-        for node in range(NODES):
-            n, weight, j = first + RULES[k, 0, node], RULES[k, 1, node], count + node
-            inner, outer, change = 0j, 0.0, 0j
-            for above in range(depth - 1, -1, -1):
-                inner, outer, change = step_down(
-                    n + above, epsilon, contrast, x2, inner, outer, change
-                )
-            coefficient, power, value, slope = 1.0, 1.0, 1.0, 0.0
-            tail[SERIES, j] = 1.0
-            for i in range(1, DEGREE + 1):
-                coefficient *= 1 / (2 * i * (2 * (n - i) + 1))
-                power *= x2
-                tail[SERIES + i, j] = coefficient
-                value += coefficient * power
-                slope += 2 * i * coefficient * power
-            s = complex(slope / value)
-            electric, magnetic = denominators(n, epsilon, epsilon_low, x, inner, s)
-            a, b, loss_a, loss_b = response(
-                n,
+    count = _place_nodes(epsilon, x, first, last, tail)
+    # Higher orders start their continued fractions less deep, and join in later.
+    joined = 0
+    for above in range(int(tail[_DEPTH, 0]) - 1 if count else -1, -1, -1):
+        while joined < count and tail[_DEPTH, joined] > above:
+            ratios[joined, 0] = ratios[joined, 1] = ratios[joined, 2] = 0j
+            joined += 1
+        for j in range(np.uint64(joined)):
+            ratios[j, 0], ratios[j, 1], ratios[j, 2] = step_down(
+                tail[ORDER, j] + above,
                 epsilon,
                 contrast,
-                x,
-                inner,
-                outer,
-                change,
-                s,
-                reciprocal(electric),
-                reciprocal(magnetic),
+                x2,
+                ratios[j, 0],
+                ratios[j, 1].real,
+                ratios[j, 2],
             )
-            weight /= value * value
-            tail[ORDER, j] = n
-            tail[SHIFT_A, j], tail[SHIFT_B, j] = weight * a.imag, weight * b.imag
-            tail[LOSS_A, j], tail[LOSS_B, j] = weight * loss_a, weight * loss_b
-            tail[PEAK, j], tail[PEAK_LOSS, j] = abs(a.imag) + abs(b.imag), abs(loss_a + loss_b)
-        first += length
-        count += NODES
-    for j in range(count - 2, -1, -1):
-        tail[PEAK, j] = max(tail[PEAK, j], tail[PEAK, j + 1])
-        tail[PEAK_LOSS, j] = max(tail[PEAK_LOSS, j], tail[PEAK_LOSS, j + 1])
+    for j in range(np.uint64(count)):
+        n, product = tail[ORDER, j], 1.0
+        for i in range(1, DEGREE + 1):
+            product *= 2 * i * (2 * (n - i) + 1)
+        coefficient, value, slope = 1 / product, 0.0, 0.0
+        for i in range(DEGREE, -1, -1):
+            tail[SERIES + i, j] = coefficient
+            slope, value = fma(slope, x2, value), fma(value, x2, coefficient)
+            coefficient *= 2 * i * (2 * (n - i) + 1)
+        tail[_WEIGHT, j] /= value * value
+        tail[_S, j] = 2 * x2 * slope / value
+    peak = peak_loss = 0.0
+    for j in range(count - 1, -1, -1):
+        n, weight, s = tail[ORDER, j], tail[_WEIGHT, j], complex(tail[_S, j])
+        inner, outer, change = ratios[j, 0], ratios[j, 1].real, ratios[j, 2]
+        electric, magnetic = denominators(n, epsilon, epsilon_low, x, inner, s)
+        electric, magnetic = reciprocal(electric), reciprocal(magnetic)
+        a, b, loss_a, loss_b = response(
+            n, epsilon, contrast, x, inner, outer, change, s, electric, magnetic
+        )
+        tail[SHIFT_A, j], tail[SHIFT_B, j] = weight * a.imag, weight * b.imag
+        tail[LOSS_A, j], tail[LOSS_B, j] = weight * loss_a, weight * loss_b
+        peak = tail[PEAK, j] = max(peak, abs(a.imag) + abs(b.imag))
+        peak_loss = tail[PEAK_LOSS, j] = max(peak_loss, abs(loss_a) + abs(loss_b))
     return count
 
 
