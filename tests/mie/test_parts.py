@@ -63,4 +63,4 @@ def test_the_table_has_room_for_every_panel():
             epsilon = complex(-1 - 1 / pole)
             first = float(np.ceil(13 + x * (8 + x)))
             counts.append(tail._place_nodes(epsilon, x, first, 1e8, table))
-    assert 1000 < max(counts) < 0.75 * tail.COLUMNS
+    assert 2 * min(counts) < max(counts) < 0.5 * tail.COLUMNS
