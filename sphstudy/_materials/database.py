@@ -41,7 +41,7 @@ def _folder() -> Path:
 
 @cache
 def entries() -> dict[str, Entry]:
-    """Every data set, in the catalogue's order, by its name in lower case."""
+    """Every data set, in the catalogue's order, by a key made from its name."""
     found = (
         Entry(
             f"{book['BOOK']}/{page['PAGE']}",
@@ -55,13 +55,17 @@ def entries() -> dict[str, Entry]:
         for page in book.get("content", ())
         if "PAGE" in page
     )
-    return {entry.name.lower(): entry for entry in found}
+    return {_key(entry.name): entry for entry in found}
+
+
+def _key(name: str) -> str:
+    return name.lower().replace(" ", "_")
 
 
 def entry_named(name: str) -> Entry | None:
     """The data set called "book/page" or "shelf/book/page", in any letter case."""
-    *shelf, book, page = ["", *name.strip().replace(" ", "_").split("/")]
-    entry = entries().get(f"{book}/{page}".lower())
+    *shelf, book, page = ["", *name.strip().split("/")]
+    entry = entries().get(_key(f"{book}/{page}"))
     if entry is None or "/".join(shelf).lower() not in ("", f"/{entry.shelf}"):
         return None
     # Case does count where it makes another substance: CO is not Co.

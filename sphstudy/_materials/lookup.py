@@ -116,9 +116,11 @@ def published(name: str, label: str, interpolation: str, allow_gain: bool) -> Ma
     """The data set of the database with this exact name."""
     from sphstudy._materials import database
 
-    path = database.entries()[name.lower()].path
+    entry = database.entry_named(name)
+    if entry is None:
+        raise ValueError(f"{label!r} stands for {name!r}, which is not in {database.edition()}.")
     source = f"{name} from {database.edition()}"
-    found = _read(path, name, None, None, interpolation, allow_gain, source)
+    found = _read(entry.path, name, None, None, interpolation, allow_gain, source)
     return replace(found, name=_label(label, interpolation))
 
 

@@ -26,9 +26,7 @@ def short_names() -> Iterator[Match]:
     for name, one in BUILT_IN.items():
         yield Match(name, describe_range(one.wavelength_range), "built in", one.reference)
     for name, full in SHORT_NAMES.items():
-        yield _describe(database.entries()[full.lower()])._replace(
-            name=name, description=f"short for {full}"
-        )
+        yield _describe(name, full, f"short for {full}")
 
 
 def search(query: str) -> Iterator[Match]:
@@ -48,7 +46,7 @@ def search(query: str) -> Iterator[Match]:
         hits = [at for at, text in enumerate(texts) if all(one.search(text) for one in patterns)]
         if hits:
             for at in hits:
-                yield short[at] if at < len(short) else _describe(entries[at - len(short)])
+                yield short[at] if at < len(short) else _listed(entries[at - len(short)])
             return
     known = {word for text in texts for word in re.findall(r"\w{3,}", text)}
     raise ValueError(
@@ -57,13 +55,16 @@ def search(query: str) -> Iterator[Match]:
     )
 
 
-def _describe(entry: database.Entry) -> Match:
+def _listed(entry: database.Entry) -> Match:
     # The title's own range is in µm, and is not always where both n and k are known.
     title = re.sub(r"[:;,]? *\b[nk](?:,k)?(?:\(\w+\))? [0-9][^;]*µm", "", entry.title)
-    description = f"{entry.substance}: {title}"
+    return _describe(entry.name, entry.name, f"{entry.substance}: {title}")
+
+
+def _describe(name: str, full: str, description: str) -> Match:
     try:
-        found = published(entry.name, entry.name, "linear", False)
+        found = published(full, name, "linear", False)
     except ValueError as error:
-        return Match(entry.name, "not usable", description, str(error))
-    cited = found.reference.partition(f"; {entry.name} from ")[0]
-    return Match(entry.name, describe_range(found.wavelength_range), description, cited)
+        return Match(name, "not usable", description, str(error))
+    cited = found.reference.partition(f"; {full} from ")[0]
+    return Match(name, describe_range(found.wavelength_range), description, cited)

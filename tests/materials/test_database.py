@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 import sphstudy as ss
 from sphstudy._cli.materials import command
+from sphstudy._materials import database
 
 
 @pytest.mark.parametrize(
@@ -77,6 +78,12 @@ def test_nothing_is_extrapolated(name, nm):
 def test_refusals_give_the_reason(name, message):
     with pytest.raises(ValueError, match=message):
         ss.material(name)
+
+
+def test_every_name_finds_its_own_entry():
+    for entry in database.entries().values():
+        assert database.entry_named(entry.name) is entry
+        assert database.entry_named(f"{entry.shelf}/{entry.name}") is entry
 
 
 def test_a_formula_without_a_real_index_says_so():

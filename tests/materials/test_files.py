@@ -209,6 +209,7 @@ def test_greek_letters_in_legacy_code_pages(read, page):
         ("omega (THz),n,k", "unit="),
         ("wavelength (?m),n,k", "unit="),
         ("# film thickness in nm\nwavelength,n,k", "unit="),
+        ("wavelength,n,k\n# 50 nm", "unit="),
         ("# energy in eV\nwavelength,n,k", "unit="),
         ("# converted from wavelength in um\nwavelength,n,k", "unit="),
         ("# laser wavelength (um): 1.064\nwavelength,n,k", "unit="),
@@ -237,6 +238,11 @@ def test_website_names_mean_micrometres_only_if_the_numbers_do(read):
     for content in ("wl,n\n400,1.5\n800,1.4\n", "wl,n\n4e-7,1.5\n8e-7,1.4\n"):
         with pytest.raises(ValueError, match="unit="):
             read(content)
+
+
+def test_a_stated_unit_holds_for_both_stacked_tables(read):
+    material = read("# wavelength in nm\nwl,n\n10,0.9\n20,0.8\n\nwl,k\n10,0.1\n20,0.2\n")
+    assert material.index(20) == 0.8 + 0.2j
 
 
 def test_the_columns_that_a_message_offers_work():

@@ -17,6 +17,7 @@ _LEAD = re.compile(r"^\s*(?:data )?(?:columns?|cols|format|fields|variables)(?: 
 _NUMBERED = re.compile(r"\bcol(?:umn|\.)?\s*([0-9]{1,2})\s*[:=-]\s*([^,;\t]+)", re.I)
 #: DDSCAT's second line, which gives the column of each quantity, or 0.
 DDSCAT = re.compile(r'[\s"]*((?:[0-9][\s,;]+){5,6})=[\s,;]*columns[\s,;]+for[\s,;]+wave', re.I)
+_NO_UNIT = re.compile(r"[(\[]?(?:|-+|1|a\.?u\.?|n/?a|none|unitless|dimensionless)[)\]]?", re.I)
 _STATED_UNIT = re.compile(
     r"(?:\b(?:wavelengths?|lambda|λ|energy|energies|wavenumbers?|frequency|frequencies)"
     r"(?:[\s_:=(\[]|\b(?:is|are|given|in|of)\b|units?\b)+|^units?\s*[:=,;\t]\s*|\bvs\.? )"
@@ -196,19 +197,15 @@ def _with_units_row(labels: list[Label], line: str, separator: str) -> list[Labe
         cells = [cell for at, cell in enumerate(cells) if at or cell != ";"]
     units = [unit_named(cell) for cell in cells]
     axes = [at for at, label in enumerate(labels) if label.role == AXIS]
-    if len(cells) < len(labels):  # Blanks cannot hold the places of the columns without a unit.
-        given = [unit for unit in units if unit]
-        if len(given) != len(axes) or any(
-            len(cell) > 3 and not unit for cell, unit in zip(cells, units, strict=True)
-        ):
-            return labels
-        placed = dict(zip(axes, given, strict=True))
+    only_units = all(
+        unit or _NO_UNIT.fullmatch(cell) for cell, unit in zip(cells, units, strict=True)
+    )
+    if len(cells) >= len(labels) and (only_units or separator != BLANKS):
+        placed = {at: unit for at in axes if (unit := units[at])}
+    elif only_units and len(given := [unit for unit in units if unit]) == len(axes):
+        placed = dict(zip(axes, given, strict=True))  # Blanks cannot hold the empty places.
     else:
-        # Among words, a unit is part of a sentence.
-        prose = separator == BLANKS and (
-            len(cells) > len(labels) or any(map(str.isdigit, cells[:1]))
-        )
-        placed = {} if prose else {at: unit for at in axes if (unit := units[at])}
+        return labels
     labels = list(labels)
     for at, unit in placed.items():  # Two different units leave it open.
         labels[at] = Label(AXIS, unit if labels[at].unit in (None, unit) else None)

@@ -17,6 +17,7 @@ from sphstudy._materials.spectral import is_length
 
 #: How far, relatively, columns that say the same thing twice may typically differ by rounding.
 _AGREEMENT = 0.05
+_UNIT_ADVICE = "pass unit='nm', unit='um', unit='angstrom', unit='m', unit='eV' or unit='1/cm'."
 
 
 @dataclass
@@ -31,9 +32,7 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
     """The optical constants in a table, or in several that are stacked."""
     blocks = _blocks(lines)
     found = [headers.find(block.preamble, lines, _counts_rows(block, lines)) for block in blocks]
-    implied = headers.stated_unit(blocks[0].preamble) if not found[0].labels else None
-    if unit is None and _is_website_export(blocks, found):
-        implied = "um"
+    implied = None if unit else _implied_unit(blocks, found)
     pieces, notes = defaultdict(list), []
     for block, header in zip(blocks, found, strict=True):
         if not header.labels and _has_cut_numbers(block, lines):
@@ -63,9 +62,6 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
     return Contents(dict(parts), ", ".join(dict.fromkeys(notes)), takes_columns=True)
 
 
-_UNIT_ADVICE = "pass unit='nm', unit='um', unit='angstrom', unit='m', unit='eV' or unit='1/cm'."
-
-
 def _blocks(lines: Lines) -> list[_Block]:
     """Sort the lines into headers and rows. Text may stand above and below rows, not among them."""
     blocks = [_Block()]
@@ -74,13 +70,8 @@ def _blocks(lines: Lines) -> list[_Block]:
     settled = False
     for row, text in lines:
         block = blocks[-1]
-        if (
-            row.cells
-            and lines.resembles_row(row.cells)
-            and not (
-                not settled and (headers.DDSCAT.match(text) or headers.is_units_row(row.cells))
-            )
-        ):
+        heading = not settled and (headers.DDSCAT.match(text) or headers.is_units_row(row.cells))
+        if row.cells and lines.resembles_row(row.cells) and not heading:
             if loose := next((one for one in stray if one[0].cells), None):
                 raise _not_a_row(*loose)
             block.rows.append(row)
@@ -120,6 +111,16 @@ def _has_cut_numbers(block: _Block, lines: Lines) -> bool:
     return many and not any(set(cell) & {".", ","} for row in block.rows for cell in row.cells)
 
 
+def _implied_unit(blocks: list[_Block], found: list[headers.Header]) -> str | None:
+    """The unit of an axis that its own header leaves without one."""
+    if not found[0].labels:
+        return headers.stated_unit(blocks[0].preamble)
+    if stated := next((label.unit for label in found[0].labels if label.unit), None):
+        # A comment at the top holds for later tables that call their axis the same.
+        return stated if len({tuple(header.names[:1]) for header in found}) == 1 else None
+    return "um" if _is_website_export(blocks, found) else None
+
+
 def _is_website_export(blocks: list[_Block], found: list[headers.Header]) -> bool:
     """refractiveindex.info heads its tables "wl,n" and "wl,k", and means µm.
 
@@ -147,7 +148,8 @@ def _axes(
     if unit and overrule:
         return dict.fromkeys(axes, unit)
     if unit and stated and not bare and unit not in stated.values():
-        roles = [labels[at].role if at in labels else None for at in range(max(labels) + 1)]
+        signed = {at: "-" * (label.sign < 0) + label.role for at, label in labels.items()}
+        roles = [signed.get(at) for at in range(max(len(block.rows[0].cells), max(labels) + 1))]
         raise FileError(
             f"its header gives the unit {' and '.join(stated.values())}, but unit={unit!r}. Omit "
             f"unit=, or if the header is wrong, pass columns={roles} as well."
