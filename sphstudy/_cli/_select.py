@@ -31,6 +31,13 @@ def select(
     for dim, size in result.sizes.items():
         if size == 0:
             raise ValueError(f"The file holds no values: its dimension {dim} is empty.")
+    # Where only positions label a dimension, they must outlast the selection.
+    labelled = {array.dims for array in result.coords.values()}
+    bare = [dim for dim in result.dims if (dim,) not in labelled and (sel or isel)]
+    for dim in bare:
+        positions = result[dim].variable.copy(deep=False)
+        positions.attrs = {"long_name": f"{dim} (position)"}
+        result = result.assign_coords({dim: positions})
     for request in isel:
         dim, text = _split("--isel", request, list(result.dims))
         result = result.isel({dim: _positions(request, text, result.sizes[dim])})
@@ -135,8 +142,9 @@ def _between(coordinate: xr.DataArray, text: str) -> np.ndarray:
     low, high = sorted([low, high])
     values = coordinate.values.ravel()
     # An end such as 0.3 must keep the grid point 0.30000000000000004.
-    slack = 4 * np.finfo(np.result_type(values, np.float32)).eps * np.abs(values)
-    found = np.flatnonzero((values + slack >= low) & (values - slack <= high))
+    slack = 4 * np.finfo(np.result_type(values, np.float32)).eps
+    low, high = low - float(slack) * abs(low), high + float(slack) * abs(high)
+    found = np.flatnonzero((values >= low) & (values <= high))
     if not found.size:
         raise ValueError(
             f"--sel {coordinate.name}={text} holds no point; "

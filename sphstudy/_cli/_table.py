@@ -19,6 +19,12 @@ def table_sizes(result: xr.Dataset) -> dict[Hashable, int]:
     return {dim: size for array in arrays for dim, size in array.sizes.items()}
 
 
+def numbered(result: xr.Dataset) -> xr.Dataset:
+    """Positions for the dimensions that have no coordinate, so that a selection keeps them."""
+    bare = [dim for dim in result.dims if dim not in result.coords]
+    return result.assign_coords({dim: result[dim].variable for dim in bare})
+
+
 def table(result: xr.Dataset) -> Iterator[tuple[int, str]]:
     """The header, then a row for each point, as pieces of text with their numbers of rows."""
     sizes = table_sizes(result)

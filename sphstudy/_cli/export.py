@@ -35,10 +35,11 @@ def command(
     from tqdm import tqdm
 
     from sphstudy._cli._select import select
-    from sphstudy._cli._table import table, table_sizes
+    from sphstudy._cli._table import numbered, table, table_sizes
     from sphstudy._storage import load
 
-    with load(result) as dataset:
+    with load(result) as stored:
+        dataset = numbered(stored)
         if str(output) == "-":
             for _, text in table(select(dataset, var, sel, isel, partial(click.echo, err=True))):
                 click.echo(text.encode(), nl=False)
@@ -46,6 +47,8 @@ def command(
         output = output_path(output, result, ".csv", overwrite)
         chosen = select(dataset, var, sel, isel, click.echo)
         rows = math.prod(table_sizes(chosen).values())
+        if all(array.size < rows for array in chosen.data_vars.values()):
+            click.echo("The variables have different dimensions, so values repeat. See --var.")
         with (
             writing(output, overwrite) as temporary,
             temporary.open("w", encoding="utf-8", newline="") as file,

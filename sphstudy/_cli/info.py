@@ -11,7 +11,10 @@ from sphstudy._cli import _options
 @_options.result
 @click.option("--source", is_flag=True, help="Print only the study that made the result.")
 def command(result: Path, source: bool) -> None:
-    """Summarise a result and its provenance, without reading the data."""
+    """Summarise a result and its provenance.
+
+    Only coordinates and attributes are read, so a large file is as quick as a small one.
+    """
     from sphstudy._cli._summary import summary
     from sphstudy._storage import load
 

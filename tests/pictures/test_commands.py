@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import tracemalloc
 from pathlib import Path
 
@@ -142,6 +143,19 @@ def test_info(rate):
         assert phrase in words
 
 
+def test_info_on_an_unfinished_run():
+    Path("half.py").write_text(
+        "import sphstudy as ss\n"
+        "def inverse(n):\n"
+        "    return 1 / int(n)\n"
+        "def study():\n"
+        "    return ss.sweep(inverse, n=[1, 0], vectorize=True, chunks={'n': 1})\n"
+    )
+    run("run", "half.py", status=1)
+    assert re.match(r"half.nc \(unfinished: [01] of 2 blocks\)", run("info", "half.nc"))
+    assert "not finished" in run("export", "half.nc", status=1)
+
+
 def test_plot_writes_a_picture_and_says_what_it_chose(rate):
     assert "Nearest to 24: radius = 25 nm" in run("plot", "rate.nc", "--sel", "radius=24")
     assert imread("rate.png").std() > 0.05
@@ -186,6 +200,12 @@ def test_export_of_complex_zipped_and_missing_values():
         ["0", "0", "-2.0", "0.1", "1.0", "-2.0", "-inf"],
         ["1", "0", "3.0", "0.0", "nan", "0.0", "-inf"],
     ]
+
+
+def test_export_keeps_the_positions_of_selected_samples():
+    ss.save(xr.Dataset({"v": ("sample", [5, 6, 7])}, {"radius": ("sample", [1, 2, 3])}), "rate.nc")
+    run("export", "rate.nc", "--sel", "radius=2:")
+    assert read() == [["sample", "radius", "v"], ["1", "2", "6"], ["2", "3", "7"]]
 
 
 def test_export_of_one_value():

@@ -85,6 +85,11 @@ def test_bad_positions(text):
         select(RESULT, [], [], [f"sample={text}"], print)
 
 
+def test_positions_outlast_a_selection():
+    bare = xr.Dataset({"v": ("run", np.zeros(9))})
+    assert select(bare, [], ["run=7:"], ["run=5:"], print)["run"].values.tolist() == [7, 8]
+
+
 def test_bad_variable():
     with pytest.raises(ValueError, match="only: rate, other"):
         select(RESULT, ["rates"], [], [], print)
