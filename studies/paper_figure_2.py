@@ -13,7 +13,7 @@ import sphstudy as ss
 def study(radius=25.0, distance=(0.5, 3.0), epsilon=-6.5 + 0.67j, terms=2000):
     gap = xr.DataArray(np.atleast_1d(distance), dims="distance")
     height = labelled("height", [0, 1, 3, 10], long_name="(z − a)/d", units="1")
-    angle = labelled("angle", [0, 45, 90, 180], long_name="θ", units="degree")
+    angle = labelled("angle", [0, 90, 180], long_name="θ", units="degree")
     theta = np.radians(angle).drop_attrs(deep=False)
     places = {
         "on_axis": {"x": 0, "z": (radius + height * gap).drop_attrs(deep=False)},
@@ -36,8 +36,8 @@ def labelled(name, values, **attrs):
 def plot(result):
     figure, axes = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
     panels = [
-        ("on_axis", "height", "(a) z = a + height × d"),
-        ("off_axis", "angle", "(b) r = a + d"),
+        ("on_axis", "height", "(a) on the axis"),
+        ("off_axis", "angle", "(b) at r = a + d"),
     ]
     for ax, (name, hue, title) in zip(axes, panels, strict=True):
         reference = result[name + "_converged"]

@@ -32,6 +32,12 @@ _DEPTH = 45.0
 _MOST_PANELS = 10_000
 
 
+def panels(nu: Complex) -> Real:
+    """Roughly how many panels the integral takes."""
+    mu = 1 / np.where(nu.real < 0, nu, 1)
+    return 12 + abs(mu) * _DEPTH / np.maximum(abs(mu.imag), _DEPTH / (2 * np.pi)) / _RADIANS
+
+
 @compiled
 def _one_minus_exp(v: complex) -> complex:
     """1 − e^(−v), accurate for small v."""
@@ -93,12 +99,12 @@ def converge(source: int, at: Position, weights: Weights, sums: Complex, roundin
         loop = 1.0 / _one_minus_exp(2j * math.pi * mu / reciprocal(pole, nu))
 
         f = f_t = f_u = 0j
-        spread, panels = 0.0, 0
+        spread, used = 0.0, 0
         for leg in range(2):
             factor = at.t[i] * mu * heading * (loop if leg else 1.0)
             done = 0.0
-            while done < length and panels < _MOST_PANELS:
-                panels += 1
+            while done < length and used < _MOST_PANELS:
+                used += 1
                 v = start + heading * done
                 if (mu * v).real > last + math.log1p(abs(loop)):
                     break
@@ -121,4 +127,4 @@ def converge(source: int, at: Position, weights: Weights, sums: Complex, roundin
         for row, value in enumerate((f, f_t, f_u)):
             if row < len(sums):
                 sums[row, i] = value.conjugate() if mirrored else value
-        rounding[i] = 3.0 * EPSILON * math.sqrt(spread) if panels < _MOST_PANELS else np.inf
+        rounding[i] = 3.0 * EPSILON * math.sqrt(spread) if used < _MOST_PANELS else np.inf

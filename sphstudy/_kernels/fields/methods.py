@@ -1,8 +1,8 @@
 """Each method as a cascade of attempts, in which a point goes on only if its error is too large."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from sphstudy._kernels.fields.geometry import (
     PARALLEL,
     PERPENDICULAR,
     Frame,
+    Mask,
     Position,
     resolve,
     take,
@@ -25,9 +26,6 @@ SIZE_SHARE = 0.1
 
 #: A series is cut this far below the tolerance, which leaves the rest to rounding.
 _CUT_SHARE = 0.1
-
-#: Where 1 − t is larger, the multipole series costs less than the contour integral.
-_SHORT_SERIES = 0.03
 
 #: Below this mean of 1/(1 − t), the spheroidal series saves too few terms to pay for its Q_n.
 _VERY_SHORT_SERIES = 1.2
@@ -93,22 +91,32 @@ def _line_image(p: Problem, _cut: Real) -> tuple[Complex, Real]:
     return sums, rounding
 
 
-def _cascade(method: str, p: Problem) -> list[tuple[Attempt, NDArray[np.bool_] | bool]]:
+def _cascade(method: str, p: Problem) -> Iterator[tuple[Attempt, Mask | bool]]:
     """The attempts of a method in order, each with the points that it suits."""
+    form = "spherical" if method == "auto" else method
+    plain, extended = partial(_multipoles, form, False), partial(_multipoles, form, True)
     if method == "spheroidal":
-        return [(_spheroids, True)]
+        yield _spheroids, True
+        return
     if method != "auto":
-        return [(partial(_multipoles, method, extended), True) for extended in (False, True)]
-    plain, extended = (partial(_multipoles, "spherical", extended) for extended in (False, True))
-    first: list[tuple[Attempt, Any]] = [(_spheroids, True), (plain, p.at.rest > _SHORT_SERIES)]
-    # One order for the whole batch: sorting its points into two sets costs more than it saves.
-    if np.mean(1 / p.at.rest) < _VERY_SHORT_SERIES:
-        first.reverse()
-    return [
-        *first,
-        (_line_image, (p.weights.nu.real < 0) & (abs(p.weights.nu) < 4)),
-        (extended, True),
-    ]
+        yield from [(plain, True), (extended, True)]
+        return
+
+    nu, rest = p.weights.nu, p.at.rest
+    # One choice for the whole batch: sorting its points into two sets costs more than it saves.
+    if np.mean(1 / rest) < _VERY_SHORT_SERIES:
+        yield plain, rest > 0.1
+    elif (sharp := (nu.real < -abs(nu.imag)) & (nu.real > -0.1)).any():
+        # A sharp resonance within reach would draw the spheroidal series out, and then spoil it.
+        yield plain, sharp & (rest > 0.02) & (rest < -40 * nu.real)
+    yield _spheroids, True
+    # Forty terms of the multipole series in double-double cost as much as one panel of the contour
+    # integral, and about ten times as much as in double precision. It needs 40/(1 − t) of them.
+    contour_cost = contour.panels(nu) * rest
+    yield plain, contour_cost > 0.2
+    yield extended, contour_cost > 1
+    yield _line_image, (nu.real < 0) & (abs(nu) < 4)
+    yield extended, contour_cost <= 1
 
 
 def converged(method: str, p: Problem, rtol: float, margin: Real | float) -> Complex:
@@ -135,6 +143,8 @@ def converged(method: str, p: Problem, rtol: float, margin: Real | float) -> Com
             return found
         values[:, index[good]] = found[:, good]
         waiting[index[good]] = False
+        if not waiting.any():
+            break
     return values
 
 

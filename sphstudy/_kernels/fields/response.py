@@ -120,11 +120,11 @@ def _evaluate(
 
 def _on_resonance(epsilon: Complex, gap: Real) -> Mask:
     """Whether ε is −(n+1)/n up to rounding, for an order that the source reaches."""
-    resonant = (epsilon.imag == 0) & (epsilon.real < -1)
+    resonant = (abs(epsilon.imag) < 4 * EPSILON) & (epsilon.real < -1)
     if resonant.any():
-        nu = epsilon.real + 1
-        n = np.maximum(1, np.rint(-1 / nu))
-        resonant &= (abs(n * nu + 1) <= n * EPSILON) & (n * np.log1p(gap) < 400)
+        nu = epsilon + 1
+        n = np.maximum(1, np.rint(-1 / nu.real))
+        resonant &= (abs(n * nu + 1) < 2 * EPSILON * (n + 1)) & (n * np.log1p(gap) < 400)
     return resonant
 
 

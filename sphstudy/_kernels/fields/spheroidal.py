@@ -202,7 +202,9 @@ def _converge(
         terms[i, 0] = n + 1
         point = t, at.sin[i], at.span[i], excess, at.eta[i], at.eta_versine[i]
         mass = _sum(m, point, coefficients, q, d, terms, sums, i)
-        rounding[i] = EPSILON * mass * (2.0 + 0.5 * math.sqrt(n))
+        rounding[i] = EPSILON * mass * (1.0 + 0.25 * math.sqrt(n))
+        if nu.real < -0.5 * (nu.real * nu.real + nu.imag * nu.imag):
+            rounding[i] *= 2.0  # Re μ < −½: the errors of the growing c_n count as well.
 
 
 @compiled
