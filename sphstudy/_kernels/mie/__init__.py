@@ -15,7 +15,7 @@ from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.mie import exact
 from sphstudy._kernels.mie.arguments import Arguments, dimensionless
 from sphstudy._kernels.mie.emitter import emitter
-from sphstudy._kernels.mie.sphere import ORDER, fill_head
+from sphstudy._kernels.mie.sphere import ORDER, begin_head, finish_head
 from sphstudy._kernels.mie.tail import COLUMNS, PEAK, PEAK_LOSS, ROWS, fill_tail, first_order
 from sphstudy._notices import report_nan
 from sphstudy._special.riccati import last_order
@@ -47,21 +47,31 @@ def _solve(
     psi: NDArray[np.float64],
     ratios: NDArray[np.complex128],
     out: NDArray[np.float64],
-) -> None:
-    for i in range(len(spheres)):
+    resume: int,
+) -> int:
+    """Work through the spheres. Returns −1, or stops at a sphere that needs `exact.refine`.
+
+    The caller refines it and passes its index back as `resume`, which is −1 at first. Calling
+    `refine` from here would make every user wait for it to compile.
+    """
+    for i in range(max(resume, 0), len(spheres)):
         s = spheres[i]
         if not s.last > 0:
             continue
-        s.nodes = fill_tail(s.epsilon, s.epsilon_low, s.size, s.first, s.last, tail, ratios)
         s.orders = int(min(s.first - 1, s.last))
-        peak, peak_loss = (tail[PEAK, 0], tail[PEAK_LOSS, 0]) if s.nodes else (0.0, 0.0)
-        if fill_head(s.epsilon, s.epsilon_low, s.size, s.size_low, s.orders, peak, peak_loss, head):
+        if i == resume:
             s.exponent *= 2  # A resonant order interferes with a wave too weak to count by itself.
+        elif begin_head(s.epsilon, s.epsilon_low, s.size, s.orders, head):
+            return i
+        s.nodes = fill_tail(s.epsilon, s.epsilon_low, s.size, s.first, s.last, tail, ratios)
+        peak, peak_loss = (tail[PEAK, 0], tail[PEAK_LOSS, 0]) if s.nodes else (0.0, 0.0)
+        finish_head(s.epsilon, s.epsilon_low, s.size, s.orders, peak, peak_loss, head)
         for j in range(gaps.shape[2]):
             if gaps[0, i, j] > 0:
                 values = emitter(s, gaps[0, i, j], gaps[1, i, j], rtol, head, tail, psi)
                 for k in range(len(values)):
                     out[k, i, j] = values[k]
+    return -1
 
 
 @compiled
@@ -109,7 +119,11 @@ def rates(
     head, tail = np.empty(int(orders) + 1, ORDER), np.empty((ROWS, COLUMNS))
     psi = np.empty(last_order(float(reach), 2 * exponent) + 2)
     out = np.full((7, *matrix.shape), np.nan)
-    _solve(spheres, gaps, rtol, head, tail, psi, np.empty((COLUMNS, 3), complex), out)
+    ratios, stop = np.empty((COLUMNS, 3), complex), -1
+    while (stop := _solve(spheres, gaps, rtol, head, tail, psi, ratios, out, stop)) >= 0:
+        epsilon, epsilon_low, size, size_low, *_ = spheres[stop].item()
+        pairs = (epsilon, complex(epsilon_low)), (complex(size), complex(size_low))
+        exact.refine(*pairs, spheres["orders"][stop], head)
     if shift and (out[6] > 0).any():
         _complete_shifts(spheres, gaps, out)
 

@@ -15,7 +15,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, fma
-from sphstudy._kernels.mie.exact import refine
 from sphstudy._special.riccati import is_faint, norm, reciprocal, scaled, starting_order, step_down
 
 #: One row of the table of low orders, the head of the series.
@@ -41,7 +40,7 @@ ORDER = np.dtype(
     ]
 )
 
-#: A denominator this many times more sensitive than k1·a sends the sphere to `refine`.
+#: A denominator this many times more sensitive than k1·a sends the sphere to `exact.refine`.
 _SHARP = 1e3
 
 
@@ -85,19 +84,12 @@ def response(
 
 
 @compiled
-def fill_head(
-    epsilon: complex,
-    epsilon_low: float,
-    x: float,
-    x_low: float,
-    top: int,
-    peak: float,
-    peak_loss: float,
-    head: NDArray[np.void],
+def begin_head(
+    epsilon: complex, epsilon_low: float, x: float, top: int, head: NDArray[np.void]
 ) -> bool:
-    """Fill rows 1 to `top`, and tell whether the sphere is near a sharp resonance.
+    """Run the recurrences for rows 1 to `top`, and tell whether they need `exact.refine`.
 
-    `peak` and `peak_loss` are those of the orders past `top`.
+    `electric` and `magnetic` are left holding the denominators.
     """
     contrast, x2 = (epsilon - 1) + epsilon_low, x * x
     inner, outer, change = 0j, 0.0, 0j
@@ -124,9 +116,21 @@ def fill_head(
         inside = epsilon * scaled(row.inner, x2)
         drift = norm(scaled(epsilon, x2) + inside * (inside - (2 * n + 1)))
         sharp |= drift > _SHARP**2 * min(norm(row.electric), norm(row.magnetic))
-    if sharp and not is_faint(contrast, x2):
-        refine((epsilon, complex(epsilon_low)), (complex(x), complex(x_low)), top, head)
+    return sharp and not is_faint(contrast, x2)
 
+
+@compiled
+def finish_head(
+    epsilon: complex,
+    epsilon_low: float,
+    x: float,
+    top: int,
+    peak: float,
+    peak_loss: float,
+    head: NDArray[np.void],
+) -> None:
+    """Form the coefficients. `peak` and `peak_loss` are those of the orders past `top`."""
+    contrast = (epsilon - 1) + epsilon_low
     for n in range(top, 0, -1):
         row = head[n]
         electric, magnetic = reciprocal(row.electric), reciprocal(row.magnetic)
@@ -149,4 +153,3 @@ def fill_head(
         # Only with gain can |a_n| pass 1, and radiate more than the bound on the shift allows for.
         peak = max(peak, size * max(1.0, size * (2 * n + 1) * row.escape**2))
         peak_loss = max(peak_loss, abs(row.electric_loss) + abs(row.magnetic_loss))
-    return sharp
