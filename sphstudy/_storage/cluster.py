@@ -18,6 +18,8 @@ from sphstudy._version import __version__
 
 _CONNECT_SECONDS = 10
 _BATCH_TASKS = 32
+# A terminal interrupts the workers too. This process stops them, without a traceback from each.
+_LEAVE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 @contextmanager
@@ -35,6 +37,7 @@ def connected(workers: int | None, address: str | None) -> Iterator[Client]:
                 worker_dashboard_address="127.0.0.1:0",
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
+                preload=[_LEAVE_CTRL_C],
             )
             stack.enter_context(cluster)
             yield stack.enter_context(Client(cluster, set_as_default=False))

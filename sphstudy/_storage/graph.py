@@ -66,7 +66,7 @@ def plan(variables: Sequence[Stored], blocks: Iterable[Block]) -> Work:
     sources = {block: (variables[block[0]].data.name, *block[1:]) for block in blocks}
     arrays = [variable.data for variable in variables]
     tasks = tasks_of(arrays, list(dict.fromkeys(sources.values())), fused=True)
-    outputs = {}
+    outputs: dict[Any, Block] = {}
     for block, source in sources.items():
         variable, key = variables[block[0]], ("sphstudy-store", *block)
         shape = tuple(c[i] for c, i in zip(variable.data.chunks, block[1:], strict=True))

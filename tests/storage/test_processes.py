@@ -15,6 +15,7 @@ from pathlib import Path
 import dask
 import distributed
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 from click.testing import CliRunner
@@ -84,13 +85,6 @@ def started(command, **options):
             process.kill()
 
 
-def run(*words, status=0, **options):
-    with started([*COMMAND, *words], **options) as process:
-        output = process.communicate(timeout=300)[0]
-    assert process.returncode == status, output
-    return output
-
-
 def run_here(*words, status=0):
     """Saves the start of a process, where the test is about the other ones."""
     with warnings.catch_warnings():
@@ -98,6 +92,11 @@ def run_here(*words, status=0):
         result = CliRunner().invoke(main, ["run", "s.py", *words], catch_exceptions=False)
     assert result.exit_code == status, result.output
     return result.output
+
+
+def interruptible():
+    """A test run in the background would hand down its deafness to Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def calls(column=0):
@@ -121,7 +120,6 @@ def assert_finished():
 def test_a_run_stopped_again_and_again_loses_only_the_blocks_in_flight():
     Path("s.nc").write_text("an earlier result")
     stops = {0: signal.SIGKILL, 4: signal.SIGINT, 8: signal.SIGTERM, 15: signal.SIGKILL}
-    interruptible = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     for at, how in stops.items():
         for later in range(BLOCKS):
             Path(f"wait-{later}").touch() if later >= at else Path(f"wait-{later}").unlink(True)
@@ -147,8 +145,12 @@ def test_a_run_stopped_again_and_again_loses_only_the_blocks_in_flight():
 def test_a_run_that_cannot_finish_its_file_or_is_killed_in_it():
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
-    output = run(status=1, preexec_fn=limit)
+    # Without -B, the limit would also cut short the bytecode that Python caches.
+    with started([sys.executable, "-B", *COMMAND[1:]], preexec_fn=limit) as process:
+        output = process.communicate(timeout=300)[0]
+    assert process.returncode == 1
     assert "Error: Could not write" in output and "Traceback" not in output
     assert len(calls()) == BLOCKS and not Path("s.nc").exists()
 
@@ -156,8 +158,7 @@ def test_a_run_that_cannot_finish_its_file_or_is_killed_in_it():
     fatal = (
         "import signal, sphstudy._cli as c; signal.signal(signal.SIGXFSZ, signal.SIG_DFL); c.main()"
     )
-    no_core = lambda: (limit(), resource.setrlimit(resource.RLIMIT_CORE, (0, 0)))  # noqa: E731
-    with started([sys.executable, "-c", fatal, "run", "s.py"], preexec_fn=no_core) as process:
+    with started([sys.executable, "-B", "-c", fatal, "run", "s.py"], preexec_fn=limit) as process:
         assert process.wait(300) == -signal.SIGXFSZ
     assert Path("s.nc.partial/draft").stat().st_size > 100_000 and not Path("s.nc").exists()
     run_here()
@@ -165,13 +166,20 @@ def test_a_run_that_cannot_finish_its_file_or_is_killed_in_it():
     assert_finished()
 
 
-def test_local_workers_survive_the_death_of_one_and_warn_once():
-    Path("die-7").touch()
-    Path("report").touch()
-    output = run("--workers", "2")
-    assert not Path("die-7").exists()
-    assert len(set(calls(1))) >= 2
+def test_local_workers_survive_the_death_of_one_warn_once_and_end_on_ctrl_c():
+    for name in ("die-7", "wait-15", "report"):
+        Path(name).touch()
+    options = {"preexec_fn": interruptible, "start_new_session": True}
+    with started([*COMMAND, "--workers", "2"], **options) as process:
+        wait_for(lambda: process.poll() is not None or finished() == set(range(15)))
+        os.killpg(process.pid, signal.SIGINT)
+        output = process.communicate(timeout=120)[0]
+    assert process.returncode == 130 and "30 of 32 blocks are kept" in output
     assert output.count("A reason.") == 1 and "Traceback" not in output
+    assert not Path("die-7").exists()
+    assert len(set(calls(1))) >= 2 and not any(map(psutil.pid_exists, calls(1)))
+    Path("wait-15").unlink()
+    run_here()
     assert_finished()
 
 
