@@ -123,7 +123,7 @@ def convergence(
     data = check_data(data)
     abscissa(data, x)
     check_line_count(data, x)
-    data = data.compute()
+    data = data.compute().astype(np.result_type(data.dtype, float))  # Integers would wrap around.
     (along,) = data[x].dims
     if reference is None:
         if data[x].size < 2:

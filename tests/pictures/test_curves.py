@@ -201,6 +201,12 @@ def test_convergence_against_the_largest_number_of_terms(ax):
     assert ax.get_ylabel() == "relative difference from terms = 4"
 
 
+@pytest.mark.parametrize(("dtype", "errors"), [("uint8", [1, 0.5]), (bool, [1, 2**-53])])
+def test_convergence_of_whole_numbers(ax, dtype, errors):
+    plotting.convergence((TERMS[:3] - 1).astype(dtype), ax=ax)
+    assert ax.lines[0].get_ydata().tolist() == errors
+
+
 def test_convergence_of_a_vector_and_of_an_exact_sum(ax):
     exact = xr.DataArray([3, 0, 4], coords={"component": list("xyz")})
     plotting.convergence(exact + (exact == 0) * (TERMS < 20), reference=exact, ax=ax)
