@@ -1,7 +1,12 @@
 """The self-field on a grid of materials and geometries, as a product of two tables.
 
 Every term is a function of ε times a function of the gap. The tables list, in this order: a
-constant, K − 1 multipoles, the three powers of μ, and the terms of L once for each orientation.
+constant, K − 1 multipoles, β∞ times 1, μ and μ², then φ = β∞ μ(1−μ), and φ c_n/ν for each n.
+
+E⊥ needs φ(μ−1)L and E∥ needs φμL/2. One table serves both, because the recurrence of c_n moves the
+factor μ = ν − K to the geometry. For any w_n, with R_n = w_n + w_(n+1) + ...,
+
+    ν Σ c_n w_n = ν R_0 − Σ c_n (n R_n + (n+1) R_(n+1)).
 """
 
 from collections.abc import Iterator
@@ -31,7 +36,7 @@ def groups(eps: Complex) -> Iterator[tuple[int | None, NDArray[np.intp]]]:
 
 def material_table(eps: Complex, shift: int, rtol: float) -> Complex:
     """A row for each ε. The constant's column is left zero."""
-    table = np.zeros((len(eps), shift + 3 + 2 * _terms_needed(eps, shift, float(rtol))), complex)
+    table = np.zeros((len(eps), shift + 4 + _terms_needed(eps, shift, float(rtol))), complex)
     _fill_materials(eps, shift, table)
     return table
 
@@ -77,23 +82,23 @@ def _terms_needed(eps: Complex, shift: int, rtol: float) -> int:
 
 @compiled
 def _fill_materials(eps: Complex, shift: int, table: Complex) -> None:
-    terms = (table.shape[1] - shift - 3) // 2
+    terms = table.shape[1] - shift - 4
     for i in range(len(eps)):
         for n in range(1, shift):
             table[i, n] = multipole.polarisability(eps[i], float(n))
         mu, beta = spheroidal.material_constants(eps[i])
         table[i, shift], table[i, shift + 1], table[i, shift + 2] = beta, beta * mu, beta * mu * mu
         nu = mu + shift
-        a, b = spheroidal.remainders(mu)
-        c = beta * nu.conjugate() * (1.0 / (nu.real**2 + nu.imag**2))
+        table[i, shift + 3] = phi = beta * mu * (1.0 - mu)
+        c = phi * nu.conjugate() * (1.0 / (nu.real**2 + nu.imag**2))
         for n in range(terms):
-            table[i, shift + 3 + n], table[i, shift + 3 + terms + n] = a * c, b * c
+            table[i, shift + 4 + n] = c
             c *= spheroidal.step(nu, n + 1.0)
 
 
 @compiled
 def _fill_geometries(gap: Real, radial: Real, lateral: Real, shift: int, table: Real) -> None:
-    terms = (table.shape[1] - shift - 3) // 2
+    terms = table.shape[1] - shift - 4
     q, d = np.empty(terms), np.empty(terms)
     for i in range(len(gap)):
         delta = gap[i] * (2.0 + gap[i])
@@ -111,8 +116,10 @@ def _fill_geometries(gap: Real, radial: Real, lateral: Real, shift: int, table: 
         table[i, shift] = power * (a0 * radial[i] + b0 * lateral[i])
         table[i, shift + 1] = power * (a1 * radial[i] + b1 * lateral[i])
         table[i, shift + 2] = power * (a2 * radial[i] + b2 * lateral[i])
-        for n in range(terms):
-            weight = power * (4.0 * n + 2.0) * (1.0 + delta) * q[n]
-            weight = 0.0 if weight < negligible else weight
-            table[i, shift + 3 + n] = weight * radial[i]
-            table[i, shift + 3 + terms + n] = weight * lateral[i]
+        both, rest = radial[i] + 0.5 * lateral[i], 0.0
+        for n in range(terms - 1, -1, -1):
+            w = power * (4.0 * n + 2.0) * (1.0 + delta) * q[n]
+            w = 0.0 if w < negligible else w
+            table[i, shift + 4 + n] = -both * ((n + shift) * w + (2 * n + 1) * rest) - radial[i] * w
+            rest += w
+        table[i, shift + 3] = both * rest

@@ -57,12 +57,12 @@ def orders_needed(eps: complex, delta: float, tolerance: float) -> float:
 
 @compiled_sum
 def _block(
-    eps: complex, first: int, count: int, powers: NDArray[np.float64]
+    eps: complex, first: float, count: int, powers: NDArray[np.float64]
 ) -> tuple[complex, complex]:
     """Both series over `count` orders from `first`, with `powers` for their powers of x."""
     along_re = along_im = across_re = across_im = 0.0
     for j in range(count):
-        n = float(first + j)
+        n = first + j
         beta, weight = polarisability(eps, n), (n + 1.0) * powers[j]
         along_re += beta.real * weight * (n + 1.0)
         along_im += beta.imag * weight * (n + 1.0)
@@ -85,13 +85,13 @@ def partial_sum(
     for j in range(min(orders - 1, BLOCK)):
         powers[j] = power
         power *= x
-    perpendicular, parallel = _block(eps, 1, min(orders - 1, BLOCK), powers)
+    perpendicular, parallel = _block(eps, 1.0, min(orders - 1, BLOCK), powers)
     if orders - 1 <= BLOCK:
         return perpendicular, parallel, power
     decay = math.log1p(delta)
     lost_perpendicular = lost_parallel = 0j
     for first in range(BLOCK + 1, orders, BLOCK):
-        one, other = _block(eps, first, min(orders - first, BLOCK), powers)
+        one, other = _block(eps, float(first), min(orders - first, BLOCK), powers)
         scale = math.exp(-decay * (first - 1))
         one, other = scale * one + lost_perpendicular, scale * other + lost_parallel
         lost_perpendicular = one - ((perpendicular + one) - perpendicular)

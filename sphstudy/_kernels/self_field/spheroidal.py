@@ -1,7 +1,7 @@
 """The multipole series from order K on, summed through the spheroidal series.
 
 With μ = 1/(ε+1), β_n = β∞ n/(n+μ). Dividing n(n+1)² and n²(n+1)/2 by n + μ leaves a quadratic in n,
-which sums in closed form, and a remainder times the one sum that does not:
+which sums in closed form, and a remainder, −μ(1−μ)² or μ²(1−μ)/2, times the one sum that does not:
 
     L = Σ_m x^m/(m+ν) = 2/(νx) Σ_n (2n+1) c_n(ν) Q_n(1+2δ),    ν = μ + K,
     c_n(ν) = Π_{k=1..n} (ν−k)/(ν+k).
@@ -32,13 +32,6 @@ def quadratics(delta: float, shift: float) -> tuple[float, float, float, float, 
     t1 = t0 * (shift + r)
     t2 = t0 * (shift * (shift + 2.0 * r) + r * (1.0 + 2.0 * r))
     return t2 + 2.0 * t1 + t0, -(t1 + 2.0 * t0), t0, 0.5 * (t2 + t1), -0.5 * (t1 + t0), 0.5 * t0
-
-
-@compiled
-def remainders(mu: complex) -> tuple[complex, complex]:
-    """The factors of L in E⊥ and E∥, over β∞ x^(K+2)."""
-    common = mu * (1.0 - mu)
-    return common * (mu - 1.0), 0.5 * common * mu
 
 
 @compiled
