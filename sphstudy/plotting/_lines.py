@@ -89,6 +89,8 @@ def draw_lines(
     shown = np.concatenate([np.asarray(line.get_ydata(orig=False)) for line in ax.lines])
     if yscale == "auto" or (yscale == "log" and not (shown > 0).any()):
         yscale = value_scale(shown)
+    if yscale == "log" and shown[shown > 0].min() < 1e-250:  # A margin would underflow to zero.
+        ax.set_ymargin(0)
     ax.set_yscale(yscale, **scale_options(yscale, shown))
     if yscale == "symlog":
         ax.locator_params("y", numticks=10)

@@ -132,6 +132,12 @@ def test_unsorted_points_are_joined_in_order_and_samples_not_at_all(ax):
     assert ax.lines[1].get_linestyle() == "None"
 
 
+@pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")
+def test_a_log_axis_reaches_the_smallest_doubles(ax):
+    plotting.spectrum(WAVELENGTH.copy(data=np.geomspace(1e-307, 1e150, 21)), ax=ax)
+    assert 0 < ax.get_ylim()[0] < 1.01e-307
+
+
 def test_a_point_between_gaps_is_marked(ax):
     plotting.spectrum(WAVELENGTH.where((WAVELENGTH == 500) | (WAVELENGTH > 700)), ax=ax)
     assert np.flatnonzero(ax.lines[0].get_markevery()).tolist() == [4]
