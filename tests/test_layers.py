@@ -39,7 +39,9 @@ def imported(path):
         else:
             continue
         for first, second, *_ in (f"{name}.".split(".") for name in names):
-            yield (second if second in DEPTH else "__init__") if first == "sphstudy" else first
+            # A bare `import sphstudy` loads nothing: it serves to ask a worker for its version.
+            if (first, second) != ("sphstudy", ""):
+                yield (second if second in DEPTH else "__init__") if first == "sphstudy" else first
 
 
 def test_imports_point_only_downwards():

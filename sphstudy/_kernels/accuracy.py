@@ -8,8 +8,3 @@ ROUNDING_FLOOR = 1e-13
 
 #: The smallest gap over radius that the quasi-static solvers take.
 SMALLEST_GAP = 1e-6
-
-LOSSLESS_RESONANCE = (
-    "Some points are NaN: the sphere is lossless and on a multipole resonance, "
-    "ε = −(n+1)/n relative to the medium, where there is no finite answer. Give it some loss."
-)

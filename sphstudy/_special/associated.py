@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._special.legendre_p import advance
-from sphstudy._special.legendre_q import _slope
+from sphstudy._special.legendre_q import top_slope
 
 Real = NDArray[np.float64]
 Whole = NDArray[np.int64]
@@ -61,7 +61,7 @@ def _order_zero(excess: float, top: int) -> tuple[Real, Whole, Real]:
             q[n] = q[n - 1] - d / n
             slopes[n] = d / q[n]
         return q, powers, slopes
-    slopes[top] = _slope(top, excess)
+    slopes[top] = top_slope(top, excess)
     for n in range(top, 1, -1):
         slopes[n - 1] = (2 * n - 1) * excess + n * slopes[n] / (n + slopes[n])
     for n in range(1, top + 1):

@@ -15,7 +15,7 @@ from sphstudy._jit import compiled
 
 
 @compiled
-def _slope(order: int, excess: float) -> float:
+def top_slope(order: int, excess: float) -> float:
     """D_n / Q_n from its continued fraction, by the modified Lentz method.
 
     The partial denominators are (2n+1)(ξ−1), 1/(n+1), (2n+3)(ξ−1), 1/(n+2), ... As they are
@@ -37,7 +37,7 @@ def _slope(order: int, excess: float) -> float:
 def legendre_q(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> None:
     """Fill `q` with Q_n and `d` with D_n, for n = 0 to len(q) − 1, at ξ = 1 + `excess`."""
     top = len(q) - 1
-    d[top] = _slope(top, excess)
+    d[top] = top_slope(top, excess)
     for n in range(top, 0, -1):
         d[n - 1] = (2 * n - 1) * excess + n * d[n] / (n + d[n])
     q[0] = 1.0 / d[0]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sphstudy._kernels.accuracy import EPSILON, LOSSLESS_RESONANCE
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.fields import methods
 from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, SOURCES, Mask, bare_source, locate
 from sphstudy._kernels.fields.weights import Weights, local_size
+from sphstudy._kernels.resonance import without_resonances
 from sphstudy._notices import report_nan
 
 #: Values handled at a time, so that the temporary arrays stay in the processor's cache.
@@ -94,10 +94,7 @@ def _evaluate(
             report_nan(ON_SOURCE)
         return np.where(np.isnan(bare), _NAN, bare)[..., None]
 
-    resonant = _on_resonance(epsilon, place[4] / place[3])
-    if resonant.any():
-        report_nan(LOSSLESS_RESONANCE)
-    usable = ~(resonant | np.isnan(epsilon) | np.isnan(sum(place)))
+    usable = ~(np.isnan(without_resonances(epsilon, place[4] / place[3])) | np.isnan(sum(place)))
     if not usable.all():
         values = np.full((rows, len(usable), 1 if terms is None else terms.shape[1]), _NAN)
         if usable.any():
@@ -116,16 +113,6 @@ def _evaluate(
             report_nan(ON_SOURCE)
             values[:, on_source] = _NAN
     return values
-
-
-def _on_resonance(epsilon: Complex, gap: Real) -> Mask:
-    """Whether ε is −(n+1)/n up to rounding, for an order that the source reaches."""
-    resonant = (abs(epsilon.imag) < 4 * EPSILON) & (epsilon.real < -1)
-    if resonant.any():
-        nu = epsilon + 1
-        n = np.maximum(1, np.rint(-1 / nu.real))
-        resonant &= (abs(n * nu + 1) < 2 * EPSILON * (n + 1)) & (n * np.log1p(gap) < 400)
-    return resonant
 
 
 def _response(

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.resonance import on_resonance
 from sphstudy._kernels.self_field import multipole, spheroidal
 from sphstudy._special.legendre_q import legendre_q
 
@@ -28,8 +29,9 @@ def groups(eps: Complex) -> Iterator[tuple[int | None, NDArray[np.intp]]]:
     """Rows that can share a table, with their K; None for rows that are not worth one."""
     size = 1.0 / np.maximum(np.abs(eps + 1.0), 1e-30)
     bound = 4.0 ** np.ceil(0.5 * np.log2(np.fmax(size, 1.0)))
-    lossless = (np.abs(eps.imag) < 1e-14) & (np.abs(eps.real + 1.5) < 0.6)  # May be on a pole.
-    shifts = np.where((bound > _LARGEST_MU) | lossless, 0, 9 + 1.5 * bound).astype(int)
+    shifts = np.where((bound > _LARGEST_MU) | on_resonance(eps, 0.0), 0, 9 + 1.5 * bound).astype(
+        int
+    )
     for shift in np.unique(shifts):
         yield int(shift) or None, np.flatnonzero(shifts == shift)
 

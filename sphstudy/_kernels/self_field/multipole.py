@@ -26,32 +26,16 @@ def polarisability(eps: complex, n: float) -> complex:
 
 
 @compiled
-def _nearest_resonance(eps: complex) -> tuple[float, float]:
-    """The order n ≥ 1 at which |n(ε+1) + 1| is least, and that least value."""
-    real = eps.real + 1.0
-    n = max(1.0, np.rint(-real / (real * real + eps.imag * eps.imag))) if real < 0.0 else 1.0
-    return n, math.hypot(fma(n, real, 1.0), n * eps.imag)
-
-
-@compiled
-def is_resonant(eps: complex, orders: float) -> bool:
-    """Whether rounding in ε hides the denominator of some β_n with n < `orders`."""
-    if not (-2.5 < eps.real < -1.0 and abs(eps.imag) < 4.0 * EPSILON):
-        return False
-    n, least = _nearest_resonance(eps)
-    # An exact zero is infinite however small its weight; above order 1e6 it is chance.
-    return (n < orders and least < 2.0 * EPSILON * (n + 1.0)) or (least == 0.0 and n < 1e6)
-
-
-@compiled
 def orders_needed(eps: complex, delta: float, tolerance: float) -> float:
     """How many orders leave a relative error below `tolerance`, in Im E and in E.
 
     The terms go at most like n⁴ xⁿ / |n(ε+1) + 1|². That denominator is convex in n, so it lifts
     a late term over an early one by no more than its first value over its least.
     """
-    lift = abs(eps + 2.0) / max(_nearest_resonance(eps)[1], EPSILON)
-    digits = math.log(max(1.0, lift * lift) / tolerance)
+    real, imag = eps.real + 1.0, eps.imag
+    n = max(1.0, np.rint(-real / (real * real + imag * imag))) if real < 0.0 else 1.0
+    least = max(fma(n, real, 1.0) ** 2 + (n * imag) ** 2, EPSILON * EPSILON)
+    digits = math.log(max(1.0, ((real + 1.0) ** 2 + imag * imag) / least) / tolerance)
     return 3.0 + math.floor((digits + 3.5 * math.log(4.0 + digits)) / math.log1p(delta))
 
 

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.accuracy import LOSSLESS_RESONANCE
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.resonance import without_resonances
 from sphstudy._kernels.self_field import multipole, spheroidal
-from sphstudy._notices import report_nan
 
 _AUTO, _SPHEROIDAL, _SPHERICAL = range(3)
 _METHODS = {"auto": _AUTO, "spheroidal": _SPHEROIDAL, "spherical": _SPHERICAL}
@@ -20,18 +19,16 @@ _LANES = 64  # Points that go through the recurrence together.
 def evaluate(eps: Complex, gap: Real, method: str, rtol: float) -> Complex:
     """E⊥/E0 and E∥/E0, in two columns, for 1-D `eps` and `gap`."""
     fields = np.empty((len(eps), 2), complex)
-    resonant = False
+    eps = without_resonances(eps, gap)
     for start in range(0, len(eps), _BATCH):
         batch = slice(start, start + _BATCH)
         shift, power = np.empty((2, len(eps[batch])))
         terms = np.empty(len(shift), np.uint16)
         points = eps[batch], gap[batch], shift, power, terms, fields[batch]
-        resonant |= _begin(*points, _METHODS[method], float(rtol))
+        _begin(*points, _METHODS[method], float(rtol))
         order = np.argsort(terms, kind="stable")  # A radix sort, for 16 bits.
         if method != "spherical":
             _finish(*points, order[len(terms) - np.count_nonzero(terms) :])
-    if resonant:
-        report_nan(LOSSLESS_RESONANCE)
     return fields
 
 
@@ -61,10 +58,9 @@ def _begin(
     fields: Complex,
     method: int,
     rtol: float,
-) -> bool:
+) -> None:
     """Choose K and the terms of L (0 if multipoles do it all), and sum the multipoles."""
     powers = np.empty(multipole.BLOCK)
-    resonant = False
     for i in range(len(eps)):
         delta = gap[i] * (2.0 + gap[i])
         fields[i, 0] = fields[i, 1] = complex(np.nan, np.nan)
@@ -80,14 +76,10 @@ def _begin(
             alone = multipole.orders_needed(eps[i], delta, tolerance)
             if method == _SPHERICAL or alone <= orders + (count if method == _AUTO else 0.0):
                 orders, count = alone, 0.0
-        if multipole.is_resonant(eps[i], orders):
-            resonant = True
-            continue
         fields[i, 0], fields[i, 1], power[i] = multipole.partial_sum(
             eps[i], delta, int(orders), powers
         )
         shift[i], terms[i] = orders, count
-    return resonant
 
 
 @compiled

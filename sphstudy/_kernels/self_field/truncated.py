@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.accuracy import LOSSLESS_RESONANCE
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.resonance import without_resonances
 from sphstudy._kernels.self_field import multipole, spheroidal
 from sphstudy._notices import report_nan
 from sphstudy._special.legendre_q import legendre_q
@@ -27,22 +27,19 @@ _OVERFLOW = (
 def evaluate(eps: Complex, gap: Real, terms: NDArray[np.int64], method: str) -> Complex:
     """E⊥/E0 and E∥/E0, along a last axis, for each point and each count in its row of `terms`."""
     fields = np.empty((*terms.shape, 2), complex)
-    if _gather(eps, gap, terms, method == "spheroidal", fields):
-        report_nan(LOSSLESS_RESONANCE)
+    eps = without_resonances(eps, gap)
+    _gather(eps, gap, terms, method == "spheroidal", fields)
     failed = ~np.isfinite(fields).all(axis=-1)
     fields[failed] = complex(np.nan, np.nan)
-    for point in np.flatnonzero(failed.any(axis=1) & ~np.isnan(eps + gap)):
-        if not multipole.is_resonant(eps[point], float(terms[point].max())):
-            report_nan(_OVERFLOW)
-            break
+    if failed[~np.isnan(eps + gap)].any():
+        report_nan(_OVERFLOW)
     return fields
 
 
 @compiled
 def _gather(
     eps: Complex, gap: Real, terms: NDArray[np.int64], is_spheroidal: bool, fields: Complex
-) -> bool:
-    resonant = False
+) -> None:
     for i in range(len(eps)):
         sums = np.empty((terms[i].max(), 2), np.complex128)
         if is_spheroidal:
@@ -51,9 +48,6 @@ def _gather(
             _spherical_sums(eps[i], gap[i] * (2.0 + gap[i]), sums)
         for j in range(terms.shape[1]):
             fields[i, j, 0], fields[i, j, 1] = sums[terms[i, j] - 1, 0], sums[terms[i, j] - 1, 1]
-            if multipole.is_resonant(eps[i], float(terms[i, j])):
-                fields[i, j, 0], resonant = np.nan, True
-    return resonant
 
 
 @compiled
