@@ -86,9 +86,10 @@ def run_on_cluster(
     failure: TaskError | None = None
     try:
         crew.check()
-        # After a failure, the batches under way are still stored.
-        while (batches.running and crew.threads) if failure else batches.waiting or batches.running:
-            while not failure and batches.has_room(crew.threads):
+        while batches.running or batches.has_more(failure is not None):
+            if failure and not crew.threads:
+                break
+            while batches.has_more(failure is not None) and batches.has_room(crew.threads):
                 batches.submit().add_done_callback(ended.put)
             try:
                 future = ended.get(timeout=0.5)
@@ -145,10 +146,14 @@ class _Batches:
         self.uses = {key: len(work.users[key]) for key in work.tasks}
         self.variables = len({block[0] for block in work.outputs.values()})
 
+    def has_more(self, failed: bool) -> bool:
+        """After a failure, only the blocks under way are seen to their end."""
+        return bool(self.waiting) and (not failed or self.work.carries_on(self.waiting[-1]))
+
     def has_room(self, threads: int) -> bool:
         """Whether to submit more: a block for each thread, and some to bridge the transfers."""
         window = (threads + (threads + 1) // 2 + 1) * self.variables
-        return bool(threads and self.waiting and len(self.running) < window)
+        return threads > 0 and len(self.running) < window
 
     def submit(self) -> Future:
         work, own = self.work, {}

@@ -16,7 +16,7 @@ from dask.utils import key_split
 
 from sphstudy._storage.blocks import Block
 from sphstudy._storage.layout import Stored
-from sphstudy._storage.ordering import thrifty_order
+from sphstudy._storage.ordering import FEW_USERS, thrifty_order
 from sphstudy._storage.values import to_stored
 
 __all__ = ["Alias", "DataNode", "Task", "TaskRef"]
@@ -45,6 +45,11 @@ class Work:
         while key not in self.outputs:
             key = self.users[key][0]
         return self.outputs[key]
+
+    def carries_on(self, key: Hashable) -> bool:
+        """Whether this task brings a computed value nearer its block, and so outlasts a failure."""
+        needs = [need for need in self.needs[key] if need not in self.given]
+        return any(len(self.users[need]) <= FEW_USERS for need in needs)
 
     def weight(self, key: Hashable) -> int:
         """How much a task counts towards progress."""

@@ -63,7 +63,12 @@ def _open_unchanged(file: str, stamp: tuple[int, int], mode: str) -> Any:
     """xarray opens a closed file again by name, which would put new values under old labels."""
     if _stamp(file) != stamp:
         raise OSError(f"{file} has changed since it was loaded. Load it again.")
-    return netCDF4.Dataset(file, "r")
+    opened = netCDF4.Dataset(file, "r")
+    for variable in opened.variables.values():
+        if isinstance(variable.chunking(), list):
+            # A tile that fits in the cache is read whole, however little of it is wanted.
+            variable.set_var_chunk_cache(size=2**20)
+    return opened
 
 
 class Reader:

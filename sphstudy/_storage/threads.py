@@ -14,7 +14,6 @@ from threadpoolctl import threadpool_limits
 
 from sphstudy._storage.blocks import Block
 from sphstudy._storage.graph import TaskError, Work
-from sphstudy._storage.ordering import FEW_USERS
 
 _GRACE_SECONDS = 2.0
 _AHEAD_PER_THREAD = 4
@@ -125,8 +124,4 @@ class _State:
                 heapq.heappush(self.ready, self.rank[user])
 
     def _may_run(self, key: Any) -> bool:
-        """After a failure, only what brings a value that is already computed to its block."""
-        if self.failure is None:
-            return True
-        needs = [need for need in self.work.needs[key] if need not in self.work.given]
-        return any(len(self.work.users[need]) <= FEW_USERS for need in needs)
+        return self.failure is None or self.work.carries_on(key)

@@ -82,6 +82,7 @@ def fingerprint(folder):
         return Job(study.result({}), "s.nc").checkpoint.fingerprint
 
 
+@pytest.mark.filterwarnings("ignore:Compilation requested")  # Two threads meet in numba.
 def test_a_study_with_its_own_code_is_recognised_in_another_process(tmp_path):
     study = Study(tmp_path / "s.py")
     with study.opened():

@@ -166,20 +166,23 @@ def test_a_run_that_cannot_finish_its_file_or_is_killed_in_it():
     assert_finished()
 
 
-def test_local_workers_survive_the_death_of_one_warn_once_and_end_on_ctrl_c():
-    for name in ("die-7", "wait-15", "report"):
+def test_local_workers_warn_once_end_on_ctrl_c_and_outlive_the_death_of_one():
+    for name in ("report", *(f"wait-{at}" for at in range(6, BLOCKS))):
         Path(name).touch()
     options = {"preexec_fn": interruptible, "start_new_session": True}
     with started([*COMMAND, "--workers", "2"], **options) as process:
-        wait_for(lambda: process.poll() is not None or finished() == set(range(15)))
+        wait_for(lambda: process.poll() is not None or finished())
         os.killpg(process.pid, signal.SIGINT)
         output = process.communicate(timeout=120)[0]
-    assert process.returncode == 130 and "30 of 32 blocks are kept" in output
+    assert process.returncode == 130 and "of 32 blocks are kept" in output
     assert output.count("A reason.") == 1 and "Traceback" not in output
-    assert not Path("die-7").exists()
-    assert len(set(calls(1))) >= 2 and not any(map(psutil.pid_exists, calls(1)))
-    Path("wait-15").unlink()
-    run_here()
+    assert not any(map(psutil.pid_exists, calls(1)))
+
+    for path in Path().glob("wait-*"):
+        path.unlink()
+    Path("die-9").touch()
+    assert run_here("--workers", "2").count("A reason.") == 1
+    assert calls().count(9) >= 2 and os.getpid() not in calls(1)
     assert_finished()
 
 
