@@ -25,6 +25,9 @@ def _compiler(**options: Any) -> Callable[[F], F]:
 #: Compile with IEEE arithmetic, except that a·b + c may be fused.
 compiled = _compiler(fastmath={"contract"})
 
+#: For a long function in a loop that should vectorise: the compiler would leave it as a call.
+inlined = _compiler(fastmath={"contract"}, forceinline=True)
+
 #: Also let sums be reordered, so that a reduction can use vector instructions.
 compiled_sum = _compiler(fastmath={"contract", "reassoc"})
 

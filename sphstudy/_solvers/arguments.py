@@ -168,7 +168,7 @@ def materials(
     shared_sizes(coordinates if wavelength is None else {"wavelength": wavelength, **coordinates})
     if (outer[1].values == 0).any():
         raise ValueError("medium has ε = 0, in which a source has no finite field.")
-    largest = extremes(abs(inner[1].values.real) + abs(inner[1].values.imag))[1]
+    largest = max(map(abs, extremes(np.ravel(inner[1].values).view(float))))
     if largest > _LARGEST_PERMITTIVITY * extremes(abs(outer[1].values))[0]:
         raise ValueError(
             f"sphere has |ε| = {largest:g}, over {_LARGEST_PERMITTIVITY:g} times that of the "

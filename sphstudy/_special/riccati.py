@@ -14,28 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
+from sphstudy._special.complexes import norm, reciprocal, scaled
 
 #: Stands in for a denominator that rounds to exactly zero, at a zero of ψ_n.
 _TINY = 1e-30
-
-
-@compiled
-def norm(z: complex) -> float:
-    """|z|²."""
-    return z.real * z.real + z.imag * z.imag
-
-
-@compiled
-def scaled(z: complex, factor: float) -> complex:
-    """z times a real number, in two multiplications where numba would spend four."""
-    return complex(z.real * factor, z.imag * factor)
-
-
-@compiled
-def reciprocal(z: complex) -> complex:
-    """1/z without the branches and the exception of numba's complex division."""
-    factor = 1.0 / (z.real * z.real + z.imag * z.imag)
-    return complex(z.real * factor, -z.imag * factor)
 
 
 @compiled

@@ -7,12 +7,15 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import cache
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from sphstudy._notices import AccuracyWarning, listening, warn
 from sphstudy._sweep.outputs import Output
+
+_SLICE = 2**15
 
 _lock = threading.Lock()
 # Kept by the process, because a worker unpickles a fresh BlockFunction for each block.
@@ -38,11 +41,13 @@ class BlockFunction:
         scalars: Mapping[str, np.ndarray],
         constants: Mapping[str, Any],
         outputs: Sequence[Output],
+        *,
         shares_cores: bool,
+        sliced: bool,
     ) -> None:
         self.kernel, self.names, self.scalars = kernel, tuple(names), dict(scalars)
         self.constants, self.outputs = dict(constants), tuple(outputs)
-        self.shares_cores = shares_cores
+        self.shares_cores, self.sliced = shares_cores, sliced
         self.identity = uuid.uuid4()
 
     def __dask_tokenize__(self) -> Any:
@@ -65,20 +70,32 @@ class BlockFunction:
     def _evaluate(self, blocks: dict[str, np.ndarray], shape: tuple[int, ...]) -> tuple[Any, ...]:
         shapes = [shape + tuple(output.own_sizes.values()) for output in self.outputs]
         swept = next((name for name, b in blocks.items() if is_label(b) and b.size > 1), None)
-        if swept is None:
+        largest = max(blocks.values(), key=np.size, default=np.empty(()))
+        parts: Sequence[slice | list[int]]
+        if swept is not None:
+            axis = int(np.argmax(blocks[swept].shape))
+            parts = _rows_alike(blocks[swept], axis)
+        elif self.sliced and largest.size > max(2 * _SLICE, prod(shape) / 8):
+            # Long zipped inputs: fresh memory for each temporary would cost more than the sums.
+            axis = int(np.argmax(largest.shape))
+            step = max(1, shape[axis] * _SLICE // largest.size)
+            parts = [slice(start, start + step) for start in range(0, shape[axis], step)]
+        else:
             arguments = {name: b.item() if is_label(b) else b for name, b in blocks.items()}
             values = self.kernel(**arguments, **self.constants)
             values = values if isinstance(values, tuple) else (values,)
             return tuple(map(_filled, values, shapes, self.outputs))
 
         results = [np.empty(s, out.dtype) for s, out in zip(shapes, self.outputs, strict=True)]
-        axis = int(np.argmax(blocks[swept].shape))
-        for rows in _rows_alike(blocks[swept], axis):
-            part = {n: b.take(rows, axis) if b.shape[axis] > 1 else b for n, b in blocks.items()}
-            part[swept] = part[swept].take([0], axis)
-            values = self._evaluate(part, (*shape[:axis], len(rows), *shape[axis + 1 :]))
+        for rows in parts:
+            where = (slice(None),) * axis + (rows,)
+            part = {name: b[where] if b.shape[axis] > 1 else b for name, b in blocks.items()}
+            if swept is not None:
+                part[swept] = part[swept].take([0], axis)
+            length = len(rows if isinstance(rows, list) else range(shape[axis])[rows])
+            values = self._evaluate(part, (*shape[:axis], length, *shape[axis + 1 :]))
             for result, value in zip(results, values, strict=True):
-                result[(slice(None),) * axis + (rows,)] = value
+                result[where] = value
         return tuple(results)
 
     def _report(self, reason: str) -> None:

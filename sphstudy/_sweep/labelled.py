@@ -24,6 +24,7 @@ def apply(
     chunks: Any,
     cost: float,
     whole: Collection[Hashable] = (),
+    sliced: bool = True,
     constants: Mapping[str, Any] | None = None,
     attrs: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
@@ -45,6 +46,8 @@ def apply(
         Nanoseconds for each point, roughly.
     whole
         Dimensions that "auto" must not split.
+    sliced
+        Whether the kernel may get a block of long zipped inputs in slices that fit the cache.
     attrs
         Attributes for the Dataset and each of its variables.
     """
@@ -77,7 +80,9 @@ def apply(
             chunks, sizes, point_bytes=point_bytes, cost=cost, whole=whole, scalars=coordinates
         )
     shares_cores = chunks is not None and chunks != sizes
-    function = BlockFunction(kernel, given, scalars, constants or {}, outputs, shares_cores)
+    function = BlockFunction(
+        kernel, given, scalars, constants or {}, outputs, shares_cores=shares_cores, sliced=sliced
+    )
     dims = dict.fromkeys(dim for variable in variables for dim in variable.dims)
     results = xr.apply_ufunc(
         function if chunks is None else partial(lazily, function, [chunks[dim] for dim in dims]),

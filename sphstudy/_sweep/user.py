@@ -77,6 +77,7 @@ def sweep(
         outputs=kernel.outputs,
         chunks=chunks,
         cost=_ASSUMED_NS[kernel.vectorize],
+        sliced=False,
     )
     return result if len(kernel.outputs) > 1 else result[kernel.outputs[0].name]
 

@@ -142,3 +142,16 @@ def test_terms_can_be_zipped():
 def test_a_spheroidal_series_that_overflows_says_so(eps):
     with pytest.warns(ss.AccuracyWarning, match="overflow"):
         assert np.isnan(truncated("spheroidal", 1500, eps).values).all()
+
+
+@pytest.mark.parametrize("rtol", [1e-13, 1e-12, 1e-10, 1e-7, 1e-4, 0.1])
+def test_term_counts_hold_all_over_the_plane_of_mu(rtol):
+    """The two paths bound their errors in unrelated ways. Long zipped inputs go in slices, too."""
+    rng = np.random.default_rng(7)
+    mu = 10 ** rng.uniform(-1.5, 1, 400) * np.exp(-1j * np.pi * rng.beta(0.4, 0.4, 400))
+    eps, gap = 1 / mu - 1 + 1e-4j, np.geomspace(1e-6, 1e3, 200)
+    on_grid = ss.self_field(radius=1, distance=gap, sphere=ss.permittivity(eps), rtol=1e-13)
+    expected = on_grid.transpose("sphere", ...).values.reshape(-1, 2)
+    zipped = evaluate(ss.self_field, eps.repeat(200), np.tile(gap, 400), "zipped", rtol=rtol)
+    np.testing.assert_allclose(zipped, expected, rtol=rtol + 1e-13)
+    np.testing.assert_allclose(zipped.imag, expected.imag, rtol=rtol + 1e-13)

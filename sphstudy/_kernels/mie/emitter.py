@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from sphstudy._jit import compiled, fma
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.mie.tail import ORDER, PEAK, PEAK_LOSS, sum_tail
-from sphstudy._special.riccati import continue_outwards, last_order, norm, regular, scaled
+from sphstudy._special.complexes import norm, scaled
+from sphstudy._special.riccati import continue_outwards, last_order, regular
 
 #: Below this radiative rate, ψ − aξ has lost two digits or more.
 _DARK = 1e-4

@@ -3,7 +3,7 @@
 import math
 
 from sphstudy._jit import compiled, fma
-from sphstudy._special.riccati import reciprocal
+from sphstudy._special.complexes import reciprocal
 
 Pair = tuple[complex, complex]
 

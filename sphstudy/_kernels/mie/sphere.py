@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, fma
-from sphstudy._special.riccati import is_faint, norm, reciprocal, scaled, starting_order, step_down
+from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.riccati import is_faint, starting_order, step_down
 
 #: One row of the table of low orders, the head of the series.
 ORDER = np.dtype(

@@ -115,7 +115,7 @@ def _on_grid(
 def _at_points(eps: Complex, gap: Real, method: str, rtol: float) -> tuple[Complex, Complex]:
     shape = np.broadcast_shapes(eps.shape, gap.shape)
     fields = points.evaluate(flat(eps, shape), flat(gap, shape), method, rtol)
-    return fields[:, 0].reshape(shape), fields[:, 1].reshape(shape)
+    return fields[0].reshape(shape), fields[1].reshape(shape)
 
 
 def _combine(

@@ -19,6 +19,7 @@ from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.resonance import on_resonance
 from sphstudy._kernels.self_field import multipole, spheroidal
+from sphstudy._special.complexes import reciprocal
 from sphstudy._special.legendre_q import legendre_q
 
 _LARGEST_MU = 256.0  # Beyond it the tables grow long, and most gaps need few of their multipoles.
@@ -92,7 +93,7 @@ def _fill_materials(eps: Complex, shift: int, table: Complex) -> None:
         table[i, shift], table[i, shift + 1], table[i, shift + 2] = beta, beta * mu, beta * mu * mu
         nu = mu + shift
         table[i, shift + 3] = phi = beta * mu * (1.0 - mu)
-        c = phi * nu.conjugate() * (1.0 / (nu.real**2 + nu.imag**2))
+        c = phi * reciprocal(nu)
         for n in range(terms):
             table[i, shift + 4 + n] = c
             c *= spheroidal.step(nu, n + 1.0)

@@ -1,131 +1,179 @@
-"""The self-field at unrelated points: multipoles below order K, then the spheroidal series."""
+"""The self-field at unrelated points: multipoles below order K, then the spheroidal series.
+
+Most materials have a small |μ| and share one K. For them every loop runs across points, without
+calls or branches, and compiles to vector instructions. Only the others sum their multipoles alone.
+"""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sphstudy._jit import compiled
+from sphstudy._jit import compiled, inlined
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.resonance import without_resonances
 from sphstudy._kernels.self_field import multipole, spheroidal
+from sphstudy._special.complexes import reciprocal, scaled
+
+Counts = NDArray[np.uint16]
 
 _AUTO, _SPHEROIDAL, _SPHERICAL = range(3)
 _METHODS = {"auto": _AUTO, "spheroidal": _SPHEROIDAL, "spherical": _SPHERICAL}
+_COMMON_SHIFT = 8
 _BATCH = 8192  # Points sorted at a time: their arrays stay in the cache.
 _LANES = 64  # Points that go through the recurrence together.
+# The rows of their working array. _OUT starts four: both parts of both fields.
+_RE, _IM, _DELTA, _SHIFT, _LAST, _POWER, _NU_RE, _NU_IM, _Q, _D, _SUM_RE, _SUM_IM, _OUT = range(13)
 
 
 def evaluate(eps: Complex, gap: Real, method: str, rtol: float) -> Complex:
-    """E⊥/E0 and E∥/E0, in two columns, for 1-D `eps` and `gap`."""
-    fields = np.empty((len(eps), 2), complex)
+    """E⊥/E0 and E∥/E0, in two rows, for 1-D `eps` and `gap`."""
     eps = without_resonances(eps, gap)
+    fields = np.empty((2, len(eps)), complex)
     for start in range(0, len(eps), _BATCH):
         batch = slice(start, start + _BATCH)
-        shift, power = np.empty((2, len(eps[batch])))
-        terms = np.empty(len(shift), np.uint16)
-        points = eps[batch], gap[batch], shift, power, terms, fields[batch]
-        _begin(*points, _METHODS[method], float(rtol))
-        order = np.argsort(terms, kind="stable")  # A radix sort, for 16 bits.
+        delta = gap[batch] * (2.0 + gap[batch])
+        shift, terms = np.empty(len(delta)), np.empty(len(delta), np.uint16)
+        points = eps[batch], delta, shift, terms
+        _plan(*points, float(rtol))
+        results = np.empty(len(delta)), *fields[:, batch]
+        if method == "spherical" or shift.max() > _COMMON_SHIFT:
+            _sum_long_heads(*points, *results, _METHODS[method], float(rtol))
         if method != "spherical":
-            _finish(*points, order[len(terms) - np.count_nonzero(terms) :])
+            order = np.argsort(terms, kind="stable")  # A radix sort, for 16 bits.
+            _finish(*points, *results, order[len(terms) - np.count_nonzero(terms) :])
     return fields
 
 
 @compiled
-def _terms_needed(size: float, delta: float, tolerance: float) -> float:
-    """Terms of L that leave a relative error below `tolerance`, in Im E and in E, if |μ| = `size`.
+def _plan(eps: Complex, delta: Real, shift: Real, terms: Counts, rtol: float) -> None:
+    """K, and the terms of L that leave a relative error below `rtol`, in Im E and in E.
 
     `_finish` in effect replaces 1/(1−xt) in L = ∫ t^(ν−1) dt/(1−xt) by a polynomial whose relative
     error is P_N(2t−1)/P_N(ξ). `share` bounds the part of the result that L carries. It falls like
-    δ³, so the count peaks near d/a = 1e-3 and does not grow as the gap closes.
+    δ³, so the count peaks near d/a = 1e-3 and does not grow as the gap closes. At the common K,
+    t^(ν−1) is so smooth that the error is rather Q_N(ξ)/P_N(ξ), and half the terms do.
     """
-    x = 1.0 / (1.0 + delta)
-    spread = (1.0 + size) * (1.0 + size * delta * x)
-    share = (1.0 + 2.0 * size) * (8.0 + size) * spread * spread * (delta * x * x) ** 3
-    digits = max(0.0, math.log(share / tolerance))
-    # ln P_N ≥ N acosh ξ less a few, and acosh(1+2δ) ≥ 2 / √(1/δ + 1/3).
-    return 1.0 + math.floor(0.5 * (digits + min(3.0, digits)) * math.sqrt(1.0 / delta + 1.0 / 3.0))
+    for i in range(len(eps)):
+        size = 1.0 / math.sqrt((eps[i].real + 1.0) ** 2 + eps[i].imag ** 2 + 1e-60)  # |μ|
+        common = not size > _COMMON_SHIFT / 3.0
+        shift[i] = _COMMON_SHIFT if common else 5.0 + np.floor(1.5 * size)
+        x = 1.0 / (1.0 + delta[i])
+        spread = (1.0 + size) * (1.0 + size * delta[i] * x)
+        share = (1.0 + 2.0 * size) * (8.0 + size) * spread * spread * (delta[i] * x * x) ** 3
+        excess = share / spheroidal.tightened(rtol, eps[i])
+        # The bits of a double bound its logarithm; a call to the C library would not vectorise.
+        bits = np.float64(excess if excess > 1.0 else 1.0).view(np.int64)
+        digits = (bits * 2.0**-52 - 1022.9) * math.log(2.0)
+        # ln P_N ≥ N acosh ξ less a few, and acosh(1+2δ) ≥ 2 / √(1/δ + 1/3).
+        count = (digits + min(3.0, digits - 0.069)) * math.sqrt(1.0 / delta[i] + 1.0 / 3.0)
+        count = 2.0 + count * (0.25 if common else 0.5) if excess > 1.0 else 1.0
+        terms[i] = np.int32(min(count, 65535.0))
 
 
 @compiled
-def _begin(
+def _sum_long_heads(
     eps: Complex,
-    gap: Real,
+    delta: Real,
     shift: Real,
+    terms: Counts,
     power: Real,
-    terms: NDArray[np.uint16],
-    fields: Complex,
+    perpendicular: Complex,
+    parallel: Complex,
     method: int,
     rtol: float,
 ) -> None:
-    """Choose K and the terms of L (0 if multipoles do it all), and sum the multipoles."""
+    """Sum the multipoles where K is not the common one. If they do it all, `terms` becomes 0."""
     powers = np.empty(multipole.BLOCK)
     for i in range(len(eps)):
-        delta = gap[i] * (2.0 + gap[i])
-        fields[i, 0] = fields[i, 1] = complex(np.nan, np.nan)
-        terms[i] = 0
-        if math.isnan(delta + eps[i].real + eps[i].imag):
+        if method != _SPHERICAL and shift[i] == _COMMON_SHIFT:
             continue
-        tolerance = spheroidal.tightened(rtol, eps[i])
-        size = min(1e30, 1.0 / math.sqrt((eps[i].real + 1.0) ** 2 + eps[i].imag ** 2))
-        orders = 4.0 + math.floor(1.5 * size)
-        count = _terms_needed(size, delta, tolerance)
-        # For a small K the multipoles alone can win by a few terms, less than it costs to find out.
-        if method == _SPHERICAL or orders > 8.0:
-            alone = multipole.orders_needed(eps[i], delta, tolerance)
-            if method == _SPHERICAL or alone <= orders + (count if method == _AUTO else 0.0):
-                orders, count = alone, 0.0
-        fields[i, 0], fields[i, 1], power[i] = multipole.partial_sum(
-            eps[i], delta, int(orders), powers
+        if math.isnan(delta[i] + eps[i].real + eps[i].imag):
+            perpendicular[i] = parallel[i] = complex(np.nan, np.nan)
+            terms[i] = 0
+            continue
+        alone = multipole.orders_needed(eps[i], delta[i], spheroidal.tightened(rtol, eps[i]))
+        if method == _SPHERICAL or alone <= shift[i] + (terms[i] if method == _AUTO else 0):
+            shift[i], terms[i] = alone, 0
+        perpendicular[i], parallel[i], power[i] = multipole.partial_sum(
+            eps[i], delta[i], int(shift[i]), powers
         )
-        shift[i], terms[i] = orders, count
 
 
 @compiled
 def _finish(
     eps: Complex,
-    gap: Real,
+    delta: Real,
     shift: Real,
+    terms: Counts,
     power: Real,
-    terms: NDArray[np.uint16],
-    fields: Complex,
+    perpendicular: Complex,
+    parallel: Complex,
     order: NDArray[np.intp],
 ) -> None:
-    """Add the orders from K on, at the points `order`, which rise in `terms`.
+    """Complete the points `order`, which rise in `terms`.
 
     One backward pass runs the recurrence of `legendre_q` from Q_N = 0 and sums the series by
-    Horner's rule; D_0 = 1 then fixes the scale. Each step depends on the last, so the inner loop
-    runs across points, where it vectorises.
+    Horner's rule; D_0 = 1 then fixes the scale. The rows of `lane` have a fixed length, so the
+    compiler can see that they do not overlap.
     """
-    nu_re, nu_im, excess = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
-    last, q, d = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
-    sum_re, sum_im = np.empty(_LANES), np.empty(_LANES)
+    lane = np.empty((_OUT + 4, _LANES))
     for start in range(0, len(order), _LANES):
         lanes = min(_LANES, len(order) - start)
         for j in range(lanes):
             i = order[start + j]
-            mu = spheroidal.material_constants(eps[i])[0]
-            nu_re[j], nu_im[j] = mu.real + shift[i], mu.imag
-            excess[j], last[j] = 2.0 * gap[i] * (2.0 + gap[i]), terms[i]
-            q[j] = d[j] = sum_re[j] = sum_im[j] = 0.0
-        for above in range(int(last[lanes - 1]), 0, -1):
+            lane[_RE, j], lane[_IM, j], lane[_DELTA, j] = eps[i].real, eps[i].imag, delta[i]
+            lane[_SHIFT, j], lane[_LAST, j], lane[_POWER, j] = shift[i], terms[i], power[i]
+        for j in range(lanes):
+            mu = spheroidal.material_constants(complex(lane[_RE, j], lane[_IM, j]))[0]
+            lane[_NU_RE, j], lane[_NU_IM, j] = mu.real + lane[_SHIFT, j], mu.imag
+            lane[_Q, j] = lane[_D, j] = lane[_SUM_RE, j] = lane[_SUM_IM, j] = 0.0
+        for above in range(int(lane[_LAST, lanes - 1]), 0, -1):
             k, inverse = float(above), 1.0 / above
             for j in range(lanes):
-                slope = 1.0 if last[j] == k else d[j]
-                q[j] += slope * inverse
-                term = (2.0 * k - 1.0) * q[j]
-                d[j] = slope + excess[j] * term
-                ratio = spheroidal.step(complex(nu_re[j], nu_im[j]), k)
-                total = ratio * complex(sum_re[j], sum_im[j])
-                sum_re[j], sum_im[j] = total.real + term, total.imag
+                slope = 1.0 if lane[_LAST, j] == k else lane[_D, j]
+                lane[_Q, j] += slope * inverse
+                term = (4.0 * k - 2.0) * lane[_Q, j]
+                lane[_D, j] = slope + lane[_DELTA, j] * term
+                ratio = spheroidal.step(complex(lane[_NU_RE, j], lane[_NU_IM, j]), k)
+                total = ratio * complex(lane[_SUM_RE, j], lane[_SUM_IM, j])
+                lane[_SUM_RE, j], lane[_SUM_IM, j] = total.real + term, total.imag
+        for j in range(lanes):
+            series = scaled(complex(lane[_SUM_RE, j], lane[_SUM_IM, j]), 1.0 / lane[_D, j])
+            one, other = _assemble(
+                complex(lane[_RE, j], lane[_IM, j]),
+                lane[_DELTA, j],
+                lane[_SHIFT, j],
+                lane[_POWER, j],
+                series,
+            )
+            lane[_OUT, j], lane[_OUT + 1, j] = one.real, one.imag
+            lane[_OUT + 2, j], lane[_OUT + 3, j] = other.real, other.imag
         for j in range(lanes):
             i = order[start + j]
-            delta = 0.5 * excess[j]
-            mu, beta = spheroidal.material_constants(eps[i])
-            scale = 2.0 * (1.0 + delta) / (d[j] * (nu_re[j] ** 2 + nu_im[j] ** 2))
-            line = complex(sum_re[j], sum_im[j]) * complex(scale * nu_re[j], -scale * nu_im[j])
-            a0, a1, a2, b0, b1, b2 = spheroidal.quadratics(delta, shift[i])
-            line *= mu * (1.0 - mu)
-            fields[i, 0] += power[i] * beta * (a0 + mu * (a1 + mu * a2) + (mu - 1.0) * line)
-            fields[i, 1] += power[i] * beta * (b0 + mu * (b1 + mu * b2) + 0.5 * mu * line)
+            if shift[i] == _COMMON_SHIFT:
+                perpendicular[i] = parallel[i] = 0j
+            perpendicular[i] += complex(lane[_OUT, j], lane[_OUT + 1, j])
+            parallel[i] += complex(lane[_OUT + 2, j], lane[_OUT + 3, j])
+
+
+@inlined
+def _assemble(
+    eps: complex, delta: float, shift: float, power: float, series: complex
+) -> tuple[complex, complex]:
+    """What is left of E⊥ and E∥, from `series` = νxL. For a long head, `power` is x^(K+2)."""
+    x = 1.0 / (1.0 + delta)
+    one = other = 0j
+    next_power = x * x * x if shift == _COMMON_SHIFT else 0.0
+    for n in range(1, _COMMON_SHIFT):
+        term = scaled(multipole.polarisability(eps, float(n)), (n + 1.0) * next_power)
+        one, other = one + scaled(term, n + 1.0), other + scaled(term, 0.5 * n)
+        next_power *= x
+    mu, beta = spheroidal.material_constants(eps)
+    beta = scaled(beta, next_power if shift == _COMMON_SHIFT else power)
+    line = scaled(series * reciprocal(mu + shift), 1.0 + delta) * mu * (1.0 - mu)
+    a0, a1, a2, b0, b1, b2 = spheroidal.quadratics(delta, shift)
+    return (
+        one + beta * (a0 + mu * (a1 + mu * a2) + (mu - 1.0) * line),
+        other + beta * (b0 + mu * (b1 + mu * b2) + 0.5 * mu * line),
+    )

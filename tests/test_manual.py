@@ -1,0 +1,52 @@
+"""The manual's examples and links, and every study, work as they stand."""
+
+import re
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import sphstudy as ss
+from sphstudy._cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+STUDIES = sorted((ROOT / "studies").glob("*.py"))
+
+
+def examples(page):
+    pattern = r"(?<!<!-- not run -->\n)^```python\n(.*?)^```"
+    return re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "example"}
+    for example in examples(page):
+        exec(compile(example, page.name, "exec"), namespace)
+    plt.close("all")
+    assert namespace["ss"] is ss
+
+
+def test_links_lead_somewhere():
+    broken = [
+        (page.name, target)
+        for page in PAGES
+        for target in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
+        if not (page.parent / target).exists()
+    ]
+    assert not broken
+
+
+@pytest.mark.filterwarnings("default::sphstudy.ModelWarning")
+@pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
+def test_studies_give_a_result_and_a_picture(study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run = CliRunner().invoke(main, ["run", str(study)])
+    assert run.exit_code == 0, run.output
+    with ss.load(f"{study.stem}.nc") as result:
+        assert all(np.isfinite(variable).mean() > 0.99 for variable in result.data_vars.values())
+    assert plt.imread(f"{study.stem}.png").std() > 0
