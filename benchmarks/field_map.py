@@ -1,6 +1,6 @@
 """Time and peak memory of 1000 × 1000 field maps at d/a = 0.02, by method, on one thread.
 
-Each method runs in a fresh process, after a warm-up. The time is the best of three; the memory is
+Each method runs in a fresh process, after a warm-up. The time is the best of seven; the memory is
 the peak resident size of that whole process, Python and its libraries included.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 
 import sphstudy as ss
 
-RADIUS, DISTANCE, POINTS, REPEATS = 25.0, 0.5, 1000, 3
+RADIUS, DISTANCE, POINTS, REPEATS = 25.0, 0.5, 1000, 7
 METHODS = ("auto", "spheroidal", "spherical")
 GOLD = {"sphere": "gold", "medium": "water", "wavelength": 633}
 #: Half the width of each map in radii, and its source.

@@ -31,7 +31,7 @@ def theirs(series: Callable[..., np.ndarray], wavelength: Any, *geometry: Any) -
     return series(eps, 2 * np.pi * 1.33 / wavelength, *geometry)
 
 
-def race(runs: dict[str, Callable[[], np.ndarray]], repeats: int = 9) -> dict[str, float]:
+def race(runs: dict[str, Callable[[], np.ndarray]], repeats: int = 15) -> dict[str, float]:
     """Median seconds of each, taken in turns, once a warm-up has shown that they agree."""
     first, *others = (run() for run in runs.values())
     for other in others:
@@ -90,11 +90,10 @@ def along_one_dimension(arrays: Lengths) -> Any:
 
 def zipped() -> None:
     points = random_points(count := 500_000)
-    seconds = against(
-        along_one_dimension(points),
-        "Multipoles as a numba loop",
-        lambda: theirs(multipole.point_by_point, *points),
-    )
+    labelled, name = along_one_dimension(points), "Multipoles as a numba loop"
+    seconds = against(labelled, name, lambda: theirs(multipole.point_by_point, *points))
+    name = 'sphstudy, `method="spherical"` (vectorised over n)'
+    seconds |= race({name: lambda: ours(*labelled, method="spherical")}, 3)
     table("500,000 zipped points", "point", {k: 1e9 * s / count for k, s in seconds.items()})
 
 

@@ -11,7 +11,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def _compiler(**options: Any) -> Callable[[F], F]:
     # NumPy's error model drops the test before each division, which would block vectorising.
-    options.update(nogil=True, error_model="numpy")
+    # Nothing is called through a C pointer, and those wrappers take a tenth of the compile time.
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 
     def decorate(function: F) -> F:
         try:

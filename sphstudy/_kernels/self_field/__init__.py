@@ -70,7 +70,8 @@ def _solve(
         )
         both = matrix.as_block(fields[..., 0]), matrix.as_block(fields[..., 1])
         return _combine(*both, radial, lateral, factors)
-    rows, columns = [eps], [gap, radial, lateral]
+    rows: list[NDArray[Any]] = [eps]
+    columns = [gap, radial, lateral]
     if factors is not None:
         rows, columns = [*rows, factors[0]], [*columns, factors[1]]
     matrix = Matrix(rows, columns)

@@ -36,7 +36,7 @@ def evaluate(eps: Complex, gap: Real, method: str, rtol: float) -> Complex:
         shift, terms = np.empty(len(delta)), np.empty(len(delta), np.uint16)
         points = eps[batch], delta, shift, terms
         _plan(*points, float(rtol))
-        results = np.empty(len(delta)), *fields[:, batch]
+        results = np.empty(len(delta)), fields[0, batch], fields[1, batch]
         if method == "spherical" or shift.max() > _COMMON_SHIFT:
             _sum_long_heads(*points, *results, _METHODS[method], float(rtol))
         if method != "spherical":
@@ -51,7 +51,7 @@ def _plan(eps: Complex, delta: Real, shift: Real, terms: Counts, rtol: float) ->
 
     `_finish` in effect replaces 1/(1−xt) in L = ∫ t^(ν−1) dt/(1−xt) by a polynomial whose relative
     error is P_N(2t−1)/P_N(ξ). `share` bounds the part of the result that L carries. It falls like
-    δ³, so the count peaks near d/a = 1e-3 and does not grow as the gap closes. At the common K,
+    δ³, so the count peaks near d/a = 1e-4 and does not grow as the gap closes. At the common K,
     t^(ν−1) is so smooth that the error is rather Q_N(ξ)/P_N(ξ), and half the terms do.
     """
     for i in range(len(eps)):
@@ -64,7 +64,7 @@ def _plan(eps: Complex, delta: Real, shift: Real, terms: Counts, rtol: float) ->
         excess = share / spheroidal.tightened(rtol, eps[i])
         # The bits of a double bound its logarithm; a call to the C library would not vectorise.
         bits = np.float64(excess if excess > 1.0 else 1.0).view(np.int64)
-        digits = (bits * 2.0**-52 - 1022.9) * math.log(2.0)
+        digits = (float(bits) * 2.0**-52 - 1022.9) * math.log(2.0)
         # ln P_N ≥ N acosh ξ less a few, and acosh(1+2δ) ≥ 2 / √(1/δ + 1/3).
         count = (digits + min(3.0, digits - 0.069)) * math.sqrt(1.0 / delta[i] + 1.0 / 3.0)
         count = 2.0 + count * (0.25 if common else 0.5) if excess > 1.0 else 1.0

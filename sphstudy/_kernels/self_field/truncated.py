@@ -29,7 +29,7 @@ def evaluate(eps: Complex, gap: Real, terms: NDArray[np.int64], method: str) -> 
     fields = np.empty((*terms.shape, 2), complex)
     eps = without_resonances(eps, gap)
     _gather(eps, gap, terms, method == "spheroidal", fields)
-    failed = ~np.isfinite(fields).all(axis=-1)
+    failed = ~(np.isfinite(fields[..., 0]) & np.isfinite(fields[..., 1]))
     fields[failed] = complex(np.nan, np.nan)
     if failed[~np.isnan(eps + gap)].any():
         report_nan(_OVERFLOW)
