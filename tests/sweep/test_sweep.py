@@ -203,3 +203,18 @@ def test_bad_input_is_refused_at_the_call(arguments, message):
 def test_a_function_that_is_not_pointwise_is_refused():
     with pytest.raises(ValueError, match="one number for each point"):
         ss.sweep(lambda a: np.ones(3) * a, a=[1, 2])
+
+
+@pytest.mark.parametrize("mixing", [lambda x: np.sum(x ** np.arange(3)), lambda x: x.min()])
+def test_a_function_that_mixes_the_points_is_refused(mixing):
+    with pytest.raises(ValueError, match="mixes the points"):
+        ss.sweep(mixing, x=[1.0, 2.0, 3.0]).compute()
+
+
+def test_a_constant_is_spread_over_the_sweep():
+    assert ss.sweep(lambda x, c: 2 * c, x=[1, 2], c=3).values.tolist() == [6, 6]
+
+
+def test_a_scalar_function_is_told_about_vectorize():
+    with pytest.raises(ValueError, match="vectorize=True"):
+        ss.sweep(lambda x: 1 if x > 1 else 0, x=[1, 2]).compute()
