@@ -41,15 +41,15 @@ def in_units(name: str, value: Any, unit: str) -> Any:
     try:
         if unit == "degree" and _registry().Quantity(1.0, given).to_root_units().units != "radian":
             raise ValueError(given)
-        # pint goes through metres, which makes a micrometre 999.9999999999999 nm.
-        factor = float(f"{_registry().Quantity(1.0, given).m_as(unit):.15g}")
-        if abs(factor - (exact := _registry().Quantity(1.0, given).m_as(unit))) > 5e-16 * factor:
-            factor = exact
+        factor = _registry().Quantity(1.0, given).m_as(unit)
     except Exception as error:  # pint's parser raises many unrelated types.
         raise ValueError(
             f"{name} has units {given!r}, which is not {_KINDS.get(unit, unit)}. "
             f"Give it in {unit}, or in a unit that converts to {unit}."
         ) from error
+    # pint goes through metres, which makes a micrometre 999.9999999999999 nm.
+    if abs((rounded := float(f"{factor:.15g}")) - factor) <= 5e-16 * factor:
+        factor = rounded
     if not isinstance(numbers, xr.DataArray):
         return np.asarray(numbers, dtype=float) * factor
     converted = numbers.copy(data=np.asarray(numbers.data, dtype=float) * factor)

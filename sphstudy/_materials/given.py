@@ -86,7 +86,7 @@ def _given(value: Any, quantity: Quantity, name: str | None, allow_gain: bool) -
         model = _Function(value, call)
         return Material(name or label, reference, model, quantity, _allow_gain=allow_gain)
     if isinstance(value, xr.DataArray) and unit_named(str(value.attrs.get("units"))):
-        value = value.drop_attrs(deep=False)  # Arithmetic on wavelengths carries their unit along.
+        value = value.assign_attrs(units="1")  # Arithmetic on wavelengths kept their unit.
     value = in_units(f"the value of {call}", value, "1")
     values = _numbers(value, f"The value of {call}")
     if not values.size:

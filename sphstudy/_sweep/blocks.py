@@ -53,8 +53,9 @@ class BlockFunction:
     def __dask_tokenize__(self) -> Any:
         from dask.tokenize import normalize_token
 
-        parts = self.kernel, self.names, self.scalars, self.constants, repr(self.outputs)
-        return normalize_token(parts)
+        # As lists: older dask orders a dict by hash, which differs between processes.
+        values = [*self.scalars.items(), *self.constants.items()]
+        return normalize_token((self.kernel, self.names, values, repr(self.outputs)))
 
     def __call__(self, *arrays: Any) -> Any:
         shape = np.broadcast_shapes(*map(np.shape, arrays))
