@@ -1,15 +1,13 @@
 """Radiative rate, nonradiative rate and frequency shift in the quasi-static model."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.self_field import self_field
-
-Real = NDArray[np.float64]
 
 
 def rates(
-    eps: NDArray[np.complex128], size: Real, gap: Real, radial: Real, lateral: Real, rtol: float
+    eps: Complex, size: Real, gap: Real, radial: Real, lateral: Real, rtol: float
 ) -> tuple[Real, Real, Real]:
     """The three over Γ0. `size` is k1·a; the other arguments are those of `self_field`.
 

@@ -8,17 +8,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.mie.pairs import TAU_LOW
-
-Real = NDArray[np.float64]
 
 
 class Arguments(NamedTuple):
     """ε2/ε1, k1·a and d/a, of equal `ndim`, and what each lost in rounding."""
 
-    epsilon: NDArray[np.complex128]
+    epsilon: Complex
     size: Real
     gap: Real
     epsilon_low: Real
@@ -34,7 +32,7 @@ def _excess(a: Real, b: Real | float, product: Real) -> Real:
 
 
 def dimensionless(
-    wavelength: Real, radius: Real, distance: Real, sphere: NDArray[np.complex128], medium: Real
+    wavelength: Real, radius: Real, distance: Real, sphere: Complex, medium: Real
 ) -> Arguments:
     """The solver's arguments from three lengths in one unit and the two permittivities."""
     with np.errstate(all="ignore"):

@@ -66,7 +66,7 @@ def _plan(eps: Complex, delta: Real, shift: Real, terms: Counts, rtol: float) ->
         bits = np.float64(excess if excess > 1.0 else 1.0).view(np.int64)
         digits = (float(bits) * 2.0**-52 - 1022.9) * math.log(2.0)
         # ln P_N ≥ N acosh ξ less a few, and acosh(1+2δ) ≥ 2 / √(1/δ + 1/3).
-        count = (digits + min(3.0, digits - 0.069)) * math.sqrt(1.0 / delta[i] + 1.0 / 3.0)
+        count = (digits + min(3.0, digits)) * math.sqrt(1.0 / delta[i] + 1.0 / 3.0)
         count = 2.0 + count * (0.25 if common else 0.5) if excess > 1.0 else 1.0
         terms[i] = np.int32(min(count, 65535.0))
 
