@@ -18,14 +18,13 @@ class Matrix:
         self._columns = np.broadcast_shapes(*(array.shape for array in columns))
         self._block = np.broadcast_shapes(self._rows, self._columns)
         self._order = sorted(range(len(self._block)), key=lambda axis: self._rows[axis] == 1)
-        self.shape = prod(self._rows), prod(self._block) // prod(self._rows)
+        width = prod(n for n, row in zip(self._block, self._rows, strict=True) if row == 1)
+        self.shape = prod(self._rows), width
 
     @property
     def is_grid(self) -> bool:
         """Whether no axis is shared between `rows` and `columns`."""
-        return prod(self._columns) == self.shape[1] and all(
-            1 in lengths for lengths in zip(self._rows, self._columns, strict=True)
-        )
+        return all(1 in lengths for lengths in zip(self._rows, self._columns, strict=True))
 
     def by_row(self, array: NDArray[Any]) -> NDArray[Any]:
         return flat(array, self._rows)
@@ -37,9 +36,9 @@ class Matrix:
         return np.broadcast_to(array, self._block).transpose(self._order).copy().reshape(self.shape)
 
     def as_block(self, matrix: NDArray[Any]) -> NDArray[Any]:
-        """A view of `matrix` with the block's own axes."""
-        ordered = matrix.reshape([self._block[axis] for axis in self._order])
-        return ordered.transpose(np.argsort(self._order))
+        """A view of `matrix` with the block's own axes. Any after its first two stay last."""
+        ordered = matrix.reshape([*(self._block[axis] for axis in self._order), *matrix.shape[2:]])
+        return ordered.transpose([*np.argsort(self._order), *range(len(self._order), ordered.ndim)])
 
 
 def flat(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._special.legendre_p import advance
-from sphstudy._special.legendre_q import top_slope
+from sphstudy._special.legendre_q import top_slope, upwards
 
 Real = NDArray[np.float64]
 Whole = NDArray[np.int64]
@@ -51,16 +51,14 @@ def first_kind(n: Whole, m: Whole, x: Real, mantissa: Real, exponent: Whole) -> 
 def _order_zero(excess: float, top: int) -> tuple[Real, Whole, Real]:
     """Q_n as mantissa and exponent, and D_n / Q_n as in `legendre_q`, for n up to `top`."""
     q, powers, slopes = np.empty(top + 1), np.zeros(top + 1, np.int64), np.empty(top + 1)
-    q[0] = 0.5 * math.log1p(2.0 / excess)
-    slopes[0] = 1.0 / q[0]
     if top * top * excess < 0.5:
         # Q_n has hardly begun to fall: going up is stable, and the continued fraction is slow.
-        d = 1.0
-        for n in range(1, top + 1):
-            d -= (2 * n - 1) * excess * q[n - 1]
-            q[n] = q[n - 1] - d / n
-            slopes[n] = d / q[n]
+        upwards(excess, q, slopes)
+        for n in range(top + 1):
+            slopes[n] /= q[n]
         return q, powers, slopes
+    q[0] = 0.5 * math.log1p(2.0 / excess)
+    slopes[0] = 1.0 / q[0]
     slopes[top] = top_slope(top, excess)
     for n in range(top, 1, -1):
         slopes[n - 1] = (2 * n - 1) * excess + n * slopes[n] / (n + slopes[n])

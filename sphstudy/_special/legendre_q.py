@@ -36,15 +36,21 @@ def top_slope(order: int, excess: float) -> float:
 
 
 @compiled
+def upwards(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> None:
+    """`legendre_q` by the forward recurrence, which is stable only while n²(ξ−1) is below ½."""
+    q[0], d[0] = 0.5 * math.log1p(2.0 / excess), 1.0
+    for n in range(len(q) - 1):
+        d[n + 1] = d[n] - (2 * n + 1) * excess * q[n]
+        q[n + 1] = q[n] - d[n + 1] / (n + 1)
+
+
+@compiled
 def legendre_q(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> None:
     """Fill `q` with Q_n and `d` with D_n, for n = 0 to len(q) − 1, at ξ = 1 + `excess`."""
     top = len(q) - 1
     if top < 32 and 2.0 * excess * top * top < 1.0 and excess < 0.01:
         # The continued fraction would be long, and P_n < 1.3 cannot swamp Q_n on the way up.
-        q[0], d[0] = 0.5 * math.log1p(2.0 / excess), 1.0
-        for n in range(top):
-            d[n + 1] = d[n] - (2 * n + 1) * excess * q[n]
-            q[n + 1] = q[n] - d[n + 1] / (n + 1)
+        upwards(excess, q, d)
         return
     d[top] = top_slope(top, excess)
     for n in range(top, 0, -1):

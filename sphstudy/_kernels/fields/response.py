@@ -1,12 +1,12 @@
-"""Potentials and fields on arrays that broadcast together."""
+"""Potentials and fields on arrays of equal `ndim` that broadcast together."""
 
 from collections.abc import Iterator
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.fields import methods
 from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, SOURCES, Mask, bare_source, locate
 from sphstudy._kernels.fields.weights import Weights, local_size
@@ -55,22 +55,18 @@ def evaluate(
     Lengths are in any one unit, and `epsilon` is relative to the medium. They are not divided by
     the radius beforehand, as that would round away part of a small gap.
     """
-    inputs = np.broadcast_arrays(x, y, z, radius, distance, epsilon, np.zeros(np.ndim(terms) * [1]))
-    shape = np.broadcast_shapes(inputs[0].shape, np.shape(terms))
+    inputs = [x, y, z, radius, distance, epsilon]
+    # A row for each point and a column for each of its `terms`: one pass serves them all.
+    matrix = Matrix(inputs, [x if terms is None else terms])
     rows = 3 if gradient else 1
-    # The axes along which only `terms` changes go last: one pass of the series serves them all.
-    own = [k for k in range(len(shape)) if inputs[0].shape[k] != shape[k]]
-    axes = [k for k in range(len(shape)) if k not in own] + own
-    points, width = inputs[0].size, prod(shape[k] for k in own)
-    values = np.empty((points, width, rows), complex)
-    if terms is not None:
-        terms = np.broadcast_to(terms, shape).transpose(axes).reshape(points, width)
+    values = np.empty((*matrix.shape, rows), complex)
+    terms = None if terms is None else matrix.by_cell(terms)
     with np.errstate(all="ignore"):
-        for where, batch in _batches(inputs[:-1], _BATCH // max(width, 1) + 1) if width else ():
+        for where, batch in _batches(inputs, _BATCH // matrix.shape[1] + 1):
             counts = None if terms is None else terms[where]
             found = _evaluate(batch, SOURCES[source], rows, part, method, rtol, counts)
             values[where] = np.moveaxis(found, 0, -1)
-    values = values.reshape(*(shape[k] for k in axes), rows).transpose(*np.argsort(axes), -1)
+    values = matrix.as_block(values)
     return values if gradient else values[..., 0]
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from sphstudy._jit import compiled, fma
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.fields.geometry import CHARGE, PARALLEL, Position
+from sphstudy._special import complexes
 
 
 class Weights(NamedTuple):
@@ -44,9 +45,7 @@ def magnitude(value: complex) -> float:
 @compiled
 def reciprocal(n: float, nu: complex) -> complex:
     """1 / (nν + 1), whose real part would cancel at a resonance if the product were rounded."""
-    real, imag = fma(n, nu.real, 1.0), n * nu.imag
-    scale = 1.0 / (real * real + imag * imag)
-    return complex(real * scale, -imag * scale)
+    return complexes.reciprocal(complex(fma(n, nu.real, 1.0), n * nu.imag))
 
 
 @compiled

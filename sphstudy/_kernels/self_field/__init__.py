@@ -94,11 +94,10 @@ def _on_grid(
         factor = row_factor[0][members, None] if row_factor else None
         if shift is None:
             gaps, place = np.unique(gap, return_inverse=True)
-            both = (
-                part[:, place] for part in _at_points(eps[members, None], gaps[None], method, rtol)
-            )
+            perpendicular, parallel = _at_points(eps[members, None], gaps[None], method, rtol)
+            both = perpendicular[:, place], parallel[:, place]
             factors = None if factor is None else (factor, np.ones((1, 1)))
-            out[members] = _combine(next(both), next(both), radial[None], lateral[None], factors)
+            out[members] = _combine(*both, radial[None], lateral[None], factors)
             continue
         table: NDArray[Any] = grid.material_table(eps[members], shift, rtol)
         if factor is not None:
