@@ -188,28 +188,19 @@ def relative(sphere: np.ndarray, medium: np.ndarray) -> np.ndarray:
     return eps
 
 
-def check_gap(
-    radius: xr.DataArray,
-    distance: xr.DataArray,
-    smallest: float = SMALLEST_GAP,
-    largest: float = np.inf,
-    remedy: str = "",
-) -> None:
-    """Refuse a distance over radius outside the limits. Rounding at a limit is inside."""
+def check_gap(radius: xr.DataArray, distance: xr.DataArray) -> None:
+    """Refuse a distance over radius below the limit. Rounding at the limit is inside."""
     shared_sizes({"radius": radius, "distance": distance})
-    lowest = 1.0 / greatest(np.multiply, radius.variable, 1.0 / distance.variable)
-    if lowest < smallest * (1 - 1e-9):
+    if (lowest := smallest_gap(radius, distance)) < SMALLEST_GAP * (1 - 1e-9):
         raise ValueError(
-            f"distance / radius goes down to {lowest:.3g}, below the limit of {smallest:g}. "
-            + (remedy or "Use a larger distance or a smaller radius; lengths are in nm.")
+            f"distance / radius goes down to {lowest:.3g}, below the limit of {SMALLEST_GAP:g}. "
+            "Use a larger distance or a smaller radius; lengths are in nm."
         )
-    if largest < np.inf:
-        highest = greatest(np.multiply, distance.variable, 1.0 / radius.variable)
-        if highest > largest * (1 + 1e-9):
-            raise ValueError(
-                f"distance / radius goes up to {highest:.3g}, above the limit of {largest:g}. "
-                + (remedy or "Use a smaller distance or a larger radius; lengths are in nm.")
-            )
+
+
+def smallest_gap(radius: xr.DataArray, distance: xr.DataArray) -> float:
+    """The least distance over radius in a sweep."""
+    return 1.0 / greatest(np.multiply, radius.variable, 1.0 / distance.variable)
 
 
 def greatest(function: Callable[..., Any], *variables: xr.Variable) -> float:

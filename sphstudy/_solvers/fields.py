@@ -169,16 +169,10 @@ def _solve(output: Output, methods: tuple[str, ...], **given: Any) -> xr.DataArr
         outputs=[output],
         chunks=given["chunks"],
         cost=_cost(place, series),
-        whole=_own_dims(series, [*place.values(), inner, outer]),
+        cumulative="terms",
         constants={"gradient": output is _FIELD, "rtol": rtol},
         attrs={"model": "quasistatic", "rtol": rtol},
     )[output.name]
-
-
-def _own_dims(series: dict[str, xr.DataArray], others: list[Any]) -> set[Any]:
-    """The dimensions along which only `terms` changes."""
-    dims = set(series["terms"].dims) if "terms" in series else set()
-    return dims.difference(*(other.dims for other in others))
 
 
 def _cost(place: dict[str, xr.DataArray], series: dict[str, xr.DataArray]) -> float:
@@ -187,7 +181,7 @@ def _cost(place: dict[str, xr.DataArray], series: dict[str, xr.DataArray]) -> fl
         return 100.0 + 50.0 * float(series["terms"].values.max()) / series["terms"].size
     if np.isin(series["method"].values, ("auto", "spheroidal")).all():
         return 400.0
-    ratio = check.greatest(np.multiply, place["radius"].variable, 1.0 / place["distance"].variable)
+    ratio = 1.0 / check.smallest_gap(place["radius"], place["distance"])
     return 1000.0 + 10.0 * float(np.fmax(ratio, 0.0))
 
 

@@ -115,7 +115,7 @@ def _review_mie(sweep: Sweep) -> float:
             f"k1·radius goes down to {smallest:.3g}, below the limit of {limits.SMALLEST_SIZE:g} "
             "for model='mie'. Use model='quasistatic'; radius and wavelength are in nm."
         )
-    gap = 1 / check.greatest(np.multiply, radius, 1 / sweep.distance.variable)
+    gap = check.smallest_gap(sweep.radius, sweep.distance)
     own = {*k.dims, *contrast.dims, *radius.dims}
     gaps = prod(length for dim, length in sweep.distance.sizes.items() if dim not in own)
     cost = limits.cost(size, inner_size, reach, gap, gaps) / 2  # One pass gives both orientations.

@@ -210,7 +210,7 @@ def _solve(
         outputs=outputs,
         chunks=chunks,
         cost=cost + 10.0 * (len(outputs) - 1),
-        whole=own["terms"].dims if "terms" in own else (),
+        cumulative="terms",
         constants={"rtol": rtol},
         attrs={"rtol": rtol},
     )

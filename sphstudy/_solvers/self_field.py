@@ -81,7 +81,7 @@ def self_field(
         outputs=[_OUTPUT],
         chunks=chunks,
         cost=series_cost([inner, outer], radius, distance, series),
-        whole=series["terms"].dims if "terms" in series else (),
+        cumulative="terms",
         constants={"rtol": rtol},
         attrs={"model": "quasistatic", "rtol": rtol},
     )[_OUTPUT.name]
@@ -97,8 +97,7 @@ def series_cost(
     if "terms" in series:
         return 10.0 + 10.0 * float(series["terms"].values.max()) / series["terms"].size
     if (series["method"].values == "spherical").any():
-        ratio = check.greatest(np.multiply, radius.variable, 1.0 / distance.variable)
-        return 50.0 + float(np.fmax(ratio, 0.0))
+        return 50.0 + float(np.fmax(1.0 / check.smallest_gap(radius, distance), 0.0))
     spectral = {dim for material in materials for dim in material.dims}
     return 2.0 if spectral and spectral.isdisjoint(radius.dims + distance.dims) else 40.0
 

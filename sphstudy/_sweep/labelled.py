@@ -1,6 +1,6 @@
 """The one call of `xarray.apply_ufunc`."""
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from math import prod
 from typing import Any
@@ -23,7 +23,7 @@ def apply(
     outputs: Sequence[Output],
     chunks: Any,
     cost: float,
-    whole: Collection[Hashable] = (),
+    cumulative: str | None = None,
     sliced: bool = True,
     constants: Mapping[str, Any] | None = None,
     attrs: Mapping[str, Any] | None = None,
@@ -44,8 +44,9 @@ def apply(
         "auto", lengths by dimension, or None to compute now.
     cost
         Nanoseconds for each point, roughly.
-    whole
-        Dimensions that "auto" must not split.
+    cumulative
+        The name of an input whose values one pass of the kernel serves together, if it is given.
+        "auto" does not split the dimensions that it alone has.
     sliced
         Whether the kernel may get a block of long zipped inputs in slices that fit the cache.
     attrs
@@ -76,6 +77,8 @@ def apply(
         variables = tuple(v if v.chunks is None else v.compute() for v in variables)
     else:
         point_bytes = sum(np.dtype(o.dtype).itemsize * prod(o.own_sizes.values()) for o in outputs)
+        shared = {dim for name, v in inputs.items() if name != cumulative for dim in v.dims}
+        whole = {dim for name, v in inputs.items() if name == cumulative for dim in v.dims} - shared
         chunks = choose_chunks(
             chunks, sizes, point_bytes=point_bytes, cost=cost, whole=whole, scalars=coordinates
         )

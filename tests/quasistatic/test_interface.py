@@ -136,3 +136,13 @@ def test_bad_input_is_refused_at_the_call(solver, change, message):
 def test_rates_need_a_transparent_medium():
     with pytest.raises(ValueError, match="absorbing"):
         ss.decay_rate(**{**POINT, "medium": ss.index(1.33 + 0.1j)})
+
+
+def test_terms_are_kept_in_one_chunk_unless_they_are_zipped():
+    series = {**POINT, "method": "spherical"}
+    swept = ss.self_field(**series | {"distance": np.arange(1, 500)}, terms=np.arange(1, 5001))
+    assert swept.data.npartitions > 1
+    assert swept.chunksizes["terms"] == (5000,)
+    terms = xr.DataArray(np.full(3_000_000, 9), dims="i")
+    zipped = ss.self_field(**series | {"distance": terms / 9}, terms=terms)
+    assert 16 * np.prod(zipped.data.chunksize) <= 32 * 2**20
