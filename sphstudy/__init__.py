@@ -19,11 +19,11 @@ _HOMES = {
     "emission": "_solvers.rates",
     "field": "_solvers.fields",
     "index": "_materials",
-    "load": "_storage",
+    "load": "_saving",
     "material": "_materials",
     "permittivity": "_materials",
     "potential": "_solvers.fields",
-    "save": "_storage",
+    "save": "_saving",
     "self_field": "_solvers.self_field",
     "sweep": "_sweep",
 }
@@ -54,10 +54,10 @@ __all__ = [
 if TYPE_CHECKING:
     from sphstudy import harmonics, plotting
     from sphstudy._materials import Material, drude, drude_lorentz, index, material, permittivity
+    from sphstudy._saving import load, save
     from sphstudy._solvers.fields import field, potential
     from sphstudy._solvers.rates import decay_rate, emission
     from sphstudy._solvers.self_field import self_field
-    from sphstudy._storage import load, save
     from sphstudy._sweep import sweep
 else:
 

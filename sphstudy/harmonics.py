@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sphstudy._kernels.accuracy import SMALLEST_GAP
-from sphstudy._kernels.fields import SOURCES, continued
-from sphstudy._kernels.fields.coefficients import coefficients
-from sphstudy._kernels.resonance import LOSSLESS_RESONANCE
+from sphstudy._kernels.quasistatic.fields import SOURCES, continued
+from sphstudy._kernels.quasistatic.fields.coefficients import coefficients
+from sphstudy._kernels.quasistatic.resonance import LOSSLESS_RESONANCE
 from sphstudy._notices import did_you_mean, report_nan
 from sphstudy._special import associated, expansions
 from sphstudy._special.arrays import numbers, require, together, whole

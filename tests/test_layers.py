@@ -14,7 +14,9 @@ MODULES = sorted(PACKAGE.rglob("*.py"), key=str)
 LAYERS = [
     {"__init__", "__main__"},
     {"_cli", "plotting"},
-    {"_storage"},
+    {"_study"},
+    {"_saving"},
+    {"_files"},
     {"_solvers"},
     {"_sweep", "_materials"},
     {"_kernels", "harmonics"},
@@ -23,7 +25,7 @@ LAYERS = [
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 PHYSICS = {"_solvers", "_materials", "_kernels", "_special", "harmonics"}
-FORBIDDEN = {"_storage": PHYSICS, "_sweep": PHYSICS} | dict.fromkeys(
+FORBIDDEN = dict.fromkeys(["_study", "_saving", "_files", "_sweep"], PHYSICS) | dict.fromkeys(
     ["_kernels", "_special", "harmonics"], frozenset({"xarray", "dask", "_units"})
 )
 

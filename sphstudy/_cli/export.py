@@ -36,7 +36,7 @@ def command(
 
     from sphstudy._cli._select import select
     from sphstudy._cli._table import numbered, table, table_sizes
-    from sphstudy._storage import load
+    from sphstudy._saving import load
 
     with load(result) as stored:
         dataset = numbered(stored)

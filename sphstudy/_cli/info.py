@@ -16,7 +16,7 @@ def command(result: Path, source: bool) -> None:
     Only coordinates and attributes are read, so a large file is as quick as a small one.
     """
     from sphstudy._cli._summary import summary
-    from sphstudy._storage import load
+    from sphstudy._saving import load
 
     with load(result, partial=not result.exists()) as dataset:
         if not source:

@@ -53,7 +53,7 @@ def command(
     """
     from sphstudy._cli._figure import draw
     from sphstudy._cli._select import select
-    from sphstudy._storage import load
+    from sphstudy._saving import load
 
     with load(result) as dataset:
         output = output_path(output, result, ".png", overwrite)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from sphstudy._storage.running import Run
-    from sphstudy._storage.study import Study
+    from sphstudy._study.running import Run
+    from sphstudy._study.study import Study
 
 
 @click.command("run")
@@ -60,8 +60,8 @@ def command(
     words += [f"--{name}={value}" for name, value in options.items() if value is not None]
     words += ["--overwrite"] * overwrite
 
-    from sphstudy._storage.running import Run
-    from sphstudy._storage.study import Study
+    from sphstudy._study.running import Run
+    from sphstudy._study.study import Study
 
     study = Study(file)
     with study.opened():

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels import fields as kernel
+from sphstudy._kernels.quasistatic import fields as kernel
 from sphstudy._solvers import arguments as check
 from sphstudy._sweep import Output, apply
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels import mie, quasistatic_emission, self_field
+from sphstudy._kernels import mie
 from sphstudy._kernels.mie import limits
+from sphstudy._kernels.quasistatic import emission, self_field
 from sphstudy._notices import ModelWarning, warn
 from sphstudy._solvers import arguments as check
 from sphstudy._solvers.self_field import series_cost
@@ -79,7 +80,7 @@ def _quasistatic_decay_rate(block: Block, rtol: float, **series: Any) -> np.ndar
 def _quasistatic_rates(block: Block, rtol: float) -> Any:
     eps, gap = check.relative(block.sphere, block.medium), block.distance / block.radius
     size = block.wavenumber * block.radius
-    return quasistatic_emission.rates(eps, size, gap, block.radial, block.lateral, rtol)
+    return emission.rates(eps, size, gap, block.radial, block.lateral, rtol)
 
 
 def _review_mie(sweep: Sweep) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.self_field import METHODS
+from sphstudy._kernels.quasistatic.self_field import METHODS
 from sphstudy._materials import transparent
 from sphstudy._solvers import arguments as check
 from sphstudy._solvers.models import MODELS, Block, Sweep

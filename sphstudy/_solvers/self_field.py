@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels import self_field as kernel
+from sphstudy._kernels.quasistatic import self_field as kernel
 from sphstudy._solvers import arguments as check
 from sphstudy._sweep import Output, apply
 

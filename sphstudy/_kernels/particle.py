@@ -1,0 +1,61 @@
+"""A particle and an emitter's rates, as every kernel takes and gives them.
+
+Arrays belong to one block of a sweep: they have equal `ndim`, are not broadcast, must not be
+modified, and may hold NaN. Lengths are in nm and permittivities are relative to vacuum.
+"""
+
+from typing import NamedTuple
+
+from sphstudy._kernels.arrays import Complex, Real
+
+
+class Hydrodynamic(NamedTuple):
+    """A core that carries longitudinal waves. With `coupling` 0 it is local."""
+
+    coupling: Complex  # ε/ε_b − 1, where ε_b is that of the bound electrons
+    k_l2: Complex  # k_L², in 1/nm²
+
+
+class Feibelman(NamedTuple):
+    """The surface response of a core. Positive is spill-out."""
+
+    d_perp: Complex
+    d_par: Complex
+
+
+class Particle(NamedTuple):
+    """A core and its shells, listed outwards. A thickness may be 0."""
+
+    radius: Real  # Of the core
+    epsilon: tuple[Complex, ...]  # The core's, then one for each shell
+    thickness: tuple[Real, ...] = ()
+    nonlocality: Hydrodynamic | Feibelman | None = None
+
+    @property
+    def outer_radius(self) -> Real:
+        return sum(self.thickness, self.radius)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether this is the paper's sphere: one local material."""
+        return not self.thickness and self.nonlocality is None
+
+    @property
+    def arrays(self) -> list[Real | Complex]:
+        """All that describes it, so that a kernel can tell along which axes it varies."""
+        return [self.radius, *self.epsilon, *self.thickness, *(self.nonlocality or ())]
+
+
+class Oriented(NamedTuple):
+    """A quantity for a dipole along the radius, and for one across it."""
+
+    perpendicular: Real
+    parallel: Real
+
+
+class Rates(NamedTuple):
+    """Over Γ0. `shift` is None where the caller did not ask for it."""
+
+    radiative: Oriented
+    nonradiative: Oriented
+    shift: Oriented | None

@@ -1,0 +1,1 @@
+"""Laplace's equation: the limit of a particle far smaller than the wavelength."""

@@ -1,0 +1,27 @@
+"""Radiative rate, nonradiative rate and frequency shift in the quasi-static model."""
+
+import numpy as np
+
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.quasistatic.self_field import self_field
+
+
+def rates(
+    eps: Complex, size: Real, gap: Real, radial: Real, lateral: Real, rtol: float
+) -> tuple[Real, Real, Real]:
+    """The three over Γ0. `size` is k1·a; the other arguments are those of `self_field`.
+
+    The emitter and the dipole that it induces radiate as one, with the strength 1 + 2βt or 1 − βt,
+    where β = (ε−1)/(ε+2) and t = a³/(a+d)³. Both are written in 1 − t, formed from the gap,
+    because they cancel next to the surface for ε = 0 and for a conductor.
+    """
+    field = self_field(eps, gap, radial, lateral, rtol=rtol)
+    with np.errstate(all="ignore"):
+        near, far = (1 + gap) ** -3, -np.expm1(-3 * np.log1p(gap))
+        perpendicular = (abs(eps * (1 + 2 * near) + 2 * far) / abs(eps + 2)) ** 2
+        parallel = (abs(eps * far + (2 + near)) / abs(eps + 2)) ** 2
+        factor = 1.5 / size**3
+        nonradiative = factor * field.imag + 0.0  # No −0.0 for a lossless sphere.
+        radiative = radial * perpendicular + lateral * parallel
+        radiative = np.where(np.isnan(nonradiative), np.nan, radiative)
+        return radiative, nonradiative, -0.5 * factor * field.real

@@ -1,0 +1,306 @@
+"""`save` on threads: streaming, failures, resuming and the disk."""
+
+import errno
+import os
+import re
+import shutil
+import threading
+import time
+import warnings
+import weakref
+
+import dask
+import dask.array as da
+import numpy as np
+import pytest
+import threadpoolctl
+import xarray as xr
+
+import sphstudy as ss
+from sphstudy._notices import report_nan
+from sphstudy._saving import checkpoint, meter, netcdf
+
+A = np.arange(10.0)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with dask.config.set(num_workers=2):
+        yield tmp_path
+
+
+def model(a, b):
+    """Its log and its switch are outside Python, where they are no part of the fingerprint."""
+    if str(a.item()) == os.environ.get("FAIL_AT"):
+        raise ZeroDivisionError("no luck")
+    with open("calls", "a") as log:
+        print(a.item(), file=log)
+    if a.item() < 2 and "REPORT" in os.environ:
+        report_nan("Too small.")
+    return a * b, a + 1j * b, (a + 0 * b).astype(int)
+
+
+def sweep(a=A):
+    outputs = {"p": float, "z": complex, "n": int}
+    return ss.sweep(model, a=a, b=[1.0, 2.0], outputs=outputs, chunks={"a": 1})
+
+
+def calls():
+    """The blocks computed since the last look."""
+    with open("calls", "r+") as log:
+        values = sorted(map(float, log))
+        log.truncate(0)
+    return values
+
+
+def fail_at(value, result, **options):
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(ZeroDivisionError) as caught:
+        patch.setenv("FAIL_AT", str(value))
+        ss.save(result, "a.nc", **options)
+    return caught.value
+
+
+def assert_saved(result):
+    with ss.load("a.nc") as loaded:
+        xr.testing.assert_equal(loaded, result)
+    assert not os.path.exists("a.nc.partial")
+
+
+def test_outputs_and_reductions_of_one_call_are_computed_once():
+    result = sweep()
+    result = result.assign(mean=result.p.mean("a"), share=result.p / result.p.sum())
+    ss.save(result, "a.nc")
+    assert calls() == list(A)
+    assert_saved(result)
+
+
+@pytest.mark.parametrize("kind", ["whole", "reduced", "both", "behind a slow task"])
+def test_few_blocks_are_alive_at_once(kind):
+    alive, counts = weakref.WeakValueDictionary(), []
+
+    def make(block_id):
+        alive[block_id] = block = np.ones((5, 5))
+        counts.append(len(alive))
+        return block
+
+    array = xr.DataArray(da.map_blocks(make, chunks=((5,) * 20,) * 2, meta=np.empty((0, 0))))
+    slow = da.from_delayed(dask.delayed(lambda: time.sleep(0.5) or np.ones(()))(), (), float)
+    variables = {
+        "whole": {"v": array, "w": -array},
+        "reduced": {"m": array.mean(), "s": array.std("dim_0")},
+        "both": {"v": array, "m": array.mean("dim_0"), "t": array.max()},
+        "behind a slow task": {"v": array, "w": array * xr.DataArray(slow)},
+    }
+    ss.save(xr.Dataset(variables[kind]), "a.nc")
+    assert len(counts) == 400
+    assert max(counts) <= 12
+
+
+def test_threads_share_the_cores_with_no_blas_threads():
+    def blas_threads(block):
+        return block + max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+
+    with threadpoolctl.threadpool_limits(2):
+        ss.save(xr.DataArray(da.zeros(4, chunks=1).map_blocks(blas_threads), name="result"), "a.nc")
+    with ss.load("a.nc") as loaded:
+        assert (loaded.result == 1).all()
+
+
+def test_a_failing_block_is_named_and_the_others_are_kept(capsys):
+    error = fail_at(6.0, sweep())
+    assert "a = 6, b = 1 to 2" in error.__notes__[0]
+    first = calls()
+    assert first[:6] == list(A[:6])
+    with pytest.raises(FileNotFoundError, match="partial=True"):
+        ss.load("a.nc")
+    ss.save(sweep(), "a.nc")
+    assert sorted(first + calls()) == list(A)
+    assert f"{3 * len(first)} of 30 blocks are finished" in capsys.readouterr().err
+    assert_saved(sweep())
+
+
+def test_looking_at_finished_blocks():
+    fail_at(6.0, sweep())
+    finished = calls()
+    look = ss.load("a.nc", partial=True)
+    assert look.attrs["sphstudy_progress"] == f"{3 * len(finished)} of 30 blocks"
+    xr.testing.assert_equal(look, sweep().where(look.a.isin(finished)))
+    assert np.isnan(look.z.sel(a=6).imag).all()
+    ss.save(sweep(), "a.nc")
+    with pytest.raises(FileNotFoundError, match="Load it again"):
+        look.compute()
+    with ss.load("a.nc", partial=True) as whole:
+        xr.testing.assert_equal(whole, sweep())
+
+
+def test_damaged_blocks_are_computed_again(folder):
+    fail_at(9.0, sweep())
+    calls()
+    (blocks,) = folder.glob("a.nc.partial/blocks-*")
+    sound = (blocks / "0-1-0").read_bytes()
+    (blocks / "0-1-0").write_bytes(sound[:-1] + bytes([sound[-1] ^ 1]))
+    (blocks / "1-2-0").write_bytes(sound[:20])
+    (blocks / "2-3-0").write_bytes(b"")
+    (blocks / "2-4-0").write_bytes(bytes(len(sound)))
+    (blocks / "outline").write_bytes(b"rubbish")
+    (blocks.parent / "draft").write_bytes(b"rubbish")
+    ss.save(sweep(), "a.nc")
+    assert calls() == [1, 2, 3, 4, 9]
+    assert_saved(sweep())
+
+
+def test_other_work_is_neither_mixed_in_nor_lost(capsys):
+    fail_at(9.0, sweep())
+    calls()
+    fail_at(109.0, sweep(A + 100))
+    assert calls() == list(A[:9] + 100)
+    assert "afresh" in capsys.readouterr().err
+    ss.save(sweep(), "a.nc")
+    assert calls() == [9]
+    assert_saved(sweep())
+
+
+def test_an_existing_file_is_replaced_only_on_request_and_on_success(folder):
+    (folder / "a.nc").write_text("precious")
+    with pytest.raises(FileExistsError, match="overwrite=True"):
+        ss.save(sweep(), "a.nc")
+    assert os.listdir() == ["a.nc"]
+    fail_at(5.0, sweep(), overwrite=True)
+    assert (folder / "a.nc").read_text() == "precious"
+    ss.save(sweep(), "a.nc", overwrite=True)
+    assert_saved(sweep())
+
+
+def test_a_second_writer_is_refused():
+    inside, leave = threading.Event(), threading.Event()
+
+    def waiting(block):
+        inside.set()
+        leave.wait(60)
+        return block
+
+    array = xr.DataArray(da.ones(2).map_blocks(waiting, meta=np.empty(0)), name="v")
+    first = threading.Thread(target=ss.save, args=(array, "a.nc"))
+    first.start()
+    try:
+        assert inside.wait(60)
+        with pytest.raises(OSError, match="Another run"):
+            ss.save(sweep(), "a.nc", overwrite=True)
+    finally:
+        leave.set()
+        first.join()
+    assert_saved(array.to_dataset())
+
+
+def test_a_result_too_large_for_the_disk_is_refused_at_once():
+    axis = np.arange(1e5)
+    huge = ss.sweep(
+        lambda a, b, c: 1 / 0,
+        a=axis,
+        b=axis,
+        c=axis,
+        outputs={"v": float},
+        chunks={"a": -1, "b": -1, "c": -1},
+    )
+    with pytest.raises(OSError, match=r"8,000 TB.*free"):
+        ss.save(huge, "a.nc")
+    assert not os.listdir()
+
+
+def test_a_disk_with_room_for_one_copy_is_enough(folder, monkeypatch):
+    array = xr.DataArray(da.arange(10**6, chunks=10**5), name="v")
+    usage = shutil.disk_usage(".")._replace(free=int(1.3 * array.nbytes))
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    taken, read = [], checkpoint.Checkpoint.read
+
+    def measuring(self, block):
+        taken.append(sum(file.stat().st_blocks * 512 for file in self.folder.rglob("*")))
+        return read(self, block)
+
+    monkeypatch.setattr(checkpoint.Checkpoint, "read", measuring)
+    ss.save(array, "a.nc")
+    assert array.nbytes < max(taken) < usage.free
+    assert_saved(array.to_dataset())
+
+
+@pytest.mark.parametrize("moment", ["blocks", "file"])
+def test_a_full_disk_keeps_the_finished_blocks(moment):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    write, whole = checkpoint.Checkpoint.write, netcdf.write
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(OSError, match="No space") as caught:
+        if moment == "blocks":
+            filling = lambda self, block, v: (write if block[1] < 7 else full)(self, block, v)  # noqa: E731
+            patch.setattr(checkpoint.Checkpoint, "write", filling)
+        else:
+            patch.setattr(
+                netcdf, "write", lambda *a: whole(*a[:3], full if os.path.exists("calls") else a[3])
+            )
+        ss.save(sweep(), "a.nc")
+    assert caught.value.errno == errno.ENOSPC
+    assert not os.path.exists("a.nc")
+    calls()
+    ss.save(sweep(), "a.nc")
+    assert calls() == ([7, 8, 9] if moment == "blocks" else [])
+    assert_saved(sweep())
+
+
+def test_nan_is_reported_once_and_again_on_resuming(monkeypatch):
+    monkeypatch.setenv("REPORT", "")
+    for save in (lambda: fail_at(9.0, sweep()), lambda: ss.save(sweep(), "a.nc")):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ss.AccuracyWarning)
+            save()
+        assert [str(w.message) for w in caught if w.category is ss.AccuracyWarning] == [
+            "Too small."
+        ]
+    with ss.load("a.nc") as loaded:
+        assert loaded.attrs["sphstudy_warnings"] == "Too small."
+
+
+@pytest.mark.parametrize(
+    ("function", "message"), [(lambda b: b + 1j, "complex128"), (lambda b: b[:1], "shape")]
+)
+def test_a_block_that_breaks_its_promise_is_not_made_to_fit(function, message):
+    array = da.ones(4, chunks=2).map_blocks(function, meta=np.empty(0))
+    with pytest.raises((TypeError, ValueError), match=message):
+        ss.save(xr.DataArray(array), "a.nc")
+    assert not os.listdir()
+
+
+@pytest.mark.parametrize(
+    ("result", "path", "error", "message"),
+    [
+        (np.ones(2), "a.nc", TypeError, "DataArray"),
+        (xr.DataArray(np.zeros(2, "f8,f8")), "a.nc", TypeError, "dtype"),
+        (xr.DataArray(np.array([print], object)), "a.nc", TypeError, "objects"),
+        (xr.DataArray(1), None, TypeError, "file name"),
+        (xr.DataArray(1), ".", IsADirectoryError, "folder"),
+        (xr.DataArray(1), "absent/a.nc", FileNotFoundError, "no folder"),
+    ],
+)
+def test_bad_arguments(result, path, error, message):
+    with pytest.raises(error, match=message):
+        ss.save(result, path, overwrite=True)
+    assert not os.listdir()
+
+
+def test_a_folder_of_the_users_with_our_name_keeps_its_files(folder):
+    (folder / "a.nc.partial").mkdir()
+    (folder / "a.nc.partial" / "notes.txt").write_text("mine")
+    ss.save(sweep(), "a.nc")
+    assert os.listdir("a.nc.partial") == ["notes.txt"]
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_progress_shows_rate_and_time_left(capsys, monkeypatch, terminal):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+    monkeypatch.setattr(meter, "_QUIET_SECONDS", 0.0)
+    with meter.Meter("a.nc", 100, 20, eager=True) as progress:
+        time.sleep(0.15)
+        progress.advance(30)
+    text = capsys.readouterr().err
+    assert re.search(r" 50%.* [\d.]+ values/s, .* \d\d:\d\d left", text)
+    assert ("\r" in text) == terminal
