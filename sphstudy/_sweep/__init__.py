@@ -1,8 +1,9 @@
 """Turning a function on plain arrays into a lazy, labelled sweep. Knows no physics."""
 
-from sphstudy._sweep.labelled import apply
+from sphstudy._sweep.chunking import Chunks
+from sphstudy._sweep.labelled import Reuse, apply
 from sphstudy._sweep.outputs import Output
 from sphstudy._sweep.parameters import as_parameter, shared_sizes
 from sphstudy._sweep.user import sweep
 
-__all__ = ["Output", "apply", "as_parameter", "shared_sizes", "sweep"]
+__all__ = ["Chunks", "Output", "Reuse", "apply", "as_parameter", "shared_sizes", "sweep"]

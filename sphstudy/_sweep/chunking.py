@@ -6,9 +6,14 @@ Nothing here depends on the machine, so a run can resume on another one.
 from collections.abc import Collection, Hashable, Mapping
 from math import ceil, prod
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from sphstudy._notices import did_you_mean
+
+#: "auto", lengths by dimension, or None for a result in memory.
+Chunks: TypeAlias = (
+    Literal["auto"] | Mapping[str, int | tuple[int, ...] | Literal["auto"] | None] | None
+)
 
 _LARGEST_BYTES = 32 * 2**20
 # Scheduling a chunk takes milliseconds, and a killed run loses the chunks in flight.

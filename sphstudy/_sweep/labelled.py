@@ -1,18 +1,22 @@
 """The one call of `xarray.apply_ufunc`."""
 
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
 from sphstudy._sweep.blocks import BlockFunction
-from sphstudy._sweep.chunking import choose_chunks
+from sphstudy._sweep.chunking import Chunks, choose_chunks
 from sphstudy._sweep.graph import lazily
 from sphstudy._sweep.outputs import Output
 from sphstudy._sweep.parameters import coordinates_of, shared_sizes
+
+#: An earlier result, or the file that holds it.
+Reuse: TypeAlias = xr.DataArray | xr.Dataset | str | os.PathLike[str] | None
 
 
 def apply(
@@ -21,8 +25,11 @@ def apply(
     coordinates: Mapping[str, xr.DataArray],
     inputs: Mapping[str, xr.Variable],
     outputs: Sequence[Output],
-    chunks: Any,
+    chunks: Chunks,
     cost: float,
+    setup: float = 0.0,
+    sharing: Collection[str] = (),
+    reuse: Reuse = None,
     cumulative: str | None = None,
     sliced: bool = True,
     constants: Mapping[str, Any] | None = None,
@@ -44,6 +51,11 @@ def apply(
         "auto", lengths by dimension, or None to compute now.
     cost
         Nanoseconds for each point, roughly.
+    setup, sharing
+        Further nanoseconds that a block spends once for all points that differ only in the inputs
+        named in `sharing`. "auto" splits the other dimensions first.
+    reuse
+        An earlier result, whose values are taken wherever its coordinates match.
     cumulative
         The name of an input whose values one pass of the kernel serves together, if it is given.
         "auto" does not split the dimensions that it alone has.
@@ -52,6 +64,8 @@ def apply(
     attrs
         Attributes for the Dataset and each of its variables.
     """
+    if reuse is not None:
+        raise NotImplementedError("reuse")
     sizes = shared_sizes(coordinates)
     labels = coordinates_of(coordinates)
     for output in outputs:
@@ -73,22 +87,23 @@ def apply(
     arguments = arguments or [(None, xr.Variable((), False))]
 
     given, variables = zip(*arguments, strict=True)
+    lengths = None
     if chunks is None:
         variables = tuple(v if v.chunks is None else v.compute() for v in variables)
     else:
         point_bytes = sum(np.dtype(o.dtype).itemsize * prod(o.own_sizes.values()) for o in outputs)
         shared = {dim for name, v in inputs.items() if name != cumulative for dim in v.dims}
         whole = {dim for name, v in inputs.items() if name == cumulative for dim in v.dims} - shared
-        chunks = choose_chunks(
+        lengths = choose_chunks(
             chunks, sizes, point_bytes=point_bytes, cost=cost, whole=whole, scalars=coordinates
         )
-    shares_cores = chunks is not None and chunks != sizes
+    shares_cores = lengths is not None and lengths != sizes
     function = BlockFunction(
         kernel, given, scalars, constants or {}, outputs, shares_cores=shares_cores, sliced=sliced
     )
     dims = dict.fromkeys(dim for variable in variables for dim in variable.dims)
     results = xr.apply_ufunc(
-        function if chunks is None else partial(lazily, function, [chunks[dim] for dim in dims]),
+        function if lengths is None else partial(lazily, function, [lengths[dim] for dim in dims]),
         *variables,
         output_core_dims=[list(output.own_sizes) for output in outputs],
         dask="allowed",
