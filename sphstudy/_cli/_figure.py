@@ -11,16 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sphstudy._cli._view import View, choose_view
-from sphstudy.plotting import convergence, field_map, spectrum
+from sphstudy.plotting import convergence, field_map, letter_panels, spectrum
+from sphstudy.plotting._captions import caption, fixed_settings
 from sphstudy.plotting._colors import color_scale
 from sphstudy.plotting._grid_map import grid_map
-from sphstudy.plotting._labels import (
-    axis_label,
-    caption,
-    fixed_settings,
-    format_value,
-    literal,
-)
+from sphstudy.plotting._labels import axis_label, format_value, literal
 from sphstudy.plotting._values import check_choice, has_imaginary_part, take_part
 
 _MOST_PANELS = 12
@@ -66,6 +61,8 @@ def draw(
         ax = figure.add_subplot(lines, columns, number)
         _draw_panel(ax, view, data, part, scale)
         ax.set_title(caption([p for p in own if p not in common], 48), fontsize="medium")
+    if len(panels) > 1 and any(view.kind != "value" for view in views):
+        letter_panels(figure)
     return figure
 
 

@@ -1,6 +1,8 @@
-"""Pictures that xarray's `.plot()` does not draw well. Each takes and returns matplotlib axes."""
+"""Pictures that xarray's `.plot()` does not draw well, and the titles and letters for a figure."""
 
+from sphstudy.plotting._captions import describe
 from sphstudy.plotting._curves import convergence, spectrum
 from sphstudy.plotting._field_map import field_map
+from sphstudy.plotting._panels import letter_panels
 
-__all__ = ["convergence", "field_map", "spectrum"]
+__all__ = ["convergence", "describe", "field_map", "letter_panels", "spectrum"]

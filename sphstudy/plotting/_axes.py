@@ -11,14 +11,8 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from sphstudy.plotting._labels import (
-    axis_label,
-    caption,
-    fixed_settings,
-    format_values,
-    is_numeric,
-    literal,
-)
+from sphstudy.plotting._captions import caption, fixed_settings
+from sphstudy.plotting._labels import axis_label, format_values, in_words, is_numeric, literal
 from sphstudy.plotting._values import finite, linear_range
 
 _MOST_TICKS = 12
@@ -39,7 +33,7 @@ def set_title(ax: Axes, data: xr.DataArray, title: str | None) -> None:
         inches = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
         ax.set_title(caption(fixed_settings(data), max(24, int(14 * inches))), fontsize="small")
     elif title:
-        ax.set_title(title)
+        ax.set_title(title, fontsize="medium")
 
 
 def scale_options(scale: str, values: np.ndarray) -> dict[str, Any]:
@@ -58,7 +52,7 @@ def place(axis: Axis, coordinate: xr.DataArray) -> np.ndarray:
         return coordinate.values.astype(float)
     positions = np.arange(coordinate.size)
     ticks = positions[:: -(-coordinate.size // _MOST_TICKS)]
-    texts = format_values(coordinate.values[ticks])
+    texts = [in_words(coordinate.name, text) for text in format_values(coordinate.values[ticks])]
     short = [text if len(text) <= 28 else f"{text[:13]}…{text[-14:]}" for text in texts]
     texts = short if len(set(short)) == len(set(texts)) else texts
     crowded = axis.axis_name == "x" and len(texts) * max(map(len, texts)) > 40  # type: ignore[attr-defined]

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from sphstudy.plotting._axes import axes_or_new, set_title
-from sphstudy.plotting._labels import coordinates_along, is_numeric
+from sphstudy.plotting._labels import SPECTRAL_AXES, coordinates_along, is_numeric
 from sphstudy.plotting._lines import check_line_count, draw_lines
 from sphstudy.plotting._values import (
     PARTS,
@@ -44,8 +44,8 @@ def spectrum(
     data : xarray.DataArray
         The result, lazy or not. Its `long_name` and `units` attributes label the axes.
     x : str, optional
-        The coordinate on the horizontal axis. By default `wavelength` if that is swept, and
-        otherwise the longest dimension.
+        The coordinate on the horizontal axis. By default the spectral axis if that is swept, as
+        it was given (`wavelength`, `energy`, …), and otherwise the longest dimension.
     hue, dash : str, optional
         The dimensions told apart by colour and by dash. By default the longest remaining one
         takes the colours, with a colour bar if it has more than ten values.
@@ -159,7 +159,8 @@ def abscissa(data: xr.DataArray, x: Hashable | None) -> Hashable:
         check_choice("x", x, swept)
         return x
     if "wavelength" in swept and data["wavelength"].size > 1:
-        return "wavelength"
+        (along,) = data["wavelength"].dims
+        return along if along in SPECTRAL_AXES and along in data.coords else "wavelength"
     candidates = [array for dim in data.dims for array in coordinates_along(data, dim)]
     return max(candidates, key=lambda a: (a.size > 1, is_numeric(a), a.size)).name
 

@@ -13,7 +13,8 @@ from matplotlib.transforms import Affine2D
 from sphstudy.plotting._axes import axes_or_new, set_title
 from sphstudy.plotting._colors import color_scale, draw_mesh
 from sphstudy.plotting._labels import name_of
-from sphstudy.plotting._plane import AXES, Plane, length, plane_of
+from sphstudy.plotting._particle import length
+from sphstudy.plotting._plane import AXES, Plane, plane_of
 from sphstudy.plotting._values import (
     PARTS,
     SCALES,

@@ -1,13 +1,38 @@
 """Words for axes, legends and titles, from the names and attributes of a result."""
 
+import re
 import textwrap
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-_SYMBOLS = {"degree": "°", "degrees": "°", "um": "µm", "nm2": "nm²", "nm3": "nm³"}
+#: The dimensions that `sphstudy.energy` gives, along which `wavelength` is a further coordinate.
+SPECTRAL_AXES = ("energy", "frequency", "wavenumber")
+_SYMBOLS = {
+    **dict.fromkeys(["degree", "degrees"], "°"),
+    **dict.fromkeys(["1/cm", "cm-1", "cm^-1"], "cm⁻¹"),
+    **dict.fromkeys(["nm2", "nm^2"], "nm²"),
+    **dict.fromkeys(["m2 s-1", "m2/s", "m^2/s"], "m²/s"),
+    "m s-1": "m/s",
+    "um": "µm",
+    "nm3": "nm³",
+}
+_NAMES = {
+    "fermi_velocity": "Fermi velocity",
+    "raman_shift": "Raman shift",
+    "d_perp": "d⊥",
+    "d_par": "d∥",
+}
+_LABELS = {
+    ("model", "mie"): "full wave",
+    ("model", "quasistatic"): "quasi-static",
+    ("source", "charge"): "point charge",
+    ("source", "perpendicular"): "perpendicular dipole",
+    ("source", "parallel"): "parallel dipole",
+    ("source", "plane_wave"): "plane wave",
+}
 _LONGEST_SYMBOL = 10
 
 
@@ -60,11 +85,42 @@ def format_values(values: np.ndarray) -> list[str]:
     return texts
 
 
-def setting(coordinate: xr.DataArray, text: str, name: str | None = None) -> str:
-    """Such as "radius = 25 nm"."""
+def with_units(coordinate: xr.DataArray, text: str) -> str:
+    """Such as "25 nm"."""
     units = units_of(coordinate) if coordinate.dtype.kind in "iufc" else ""
     units = _SYMBOLS.get(units, units)
-    return f"{name or coordinate.name} = {text}{'' if units in ('', '°') else ' '}{units}"
+    return f"{text}{'' if units in ('', '°') else ' '}{units}"
+
+
+def setting(coordinate: xr.DataArray, text: str, name: str | None = None) -> str:
+    """Such as "radius = 25 nm"."""
+    return f"{name or coordinate.name} = {with_units(coordinate, text)}"
+
+
+def plain_name(coordinate: xr.DataArray) -> str:
+    """A short name for a legend or a title: a symbol if it has one, or else its name in words."""
+    name, long_name = str(coordinate.name), name_of(coordinate)
+    if long_name != name and len(long_name) <= _LONGEST_SYMBOL:
+        return long_name
+    if _is_material(name) and coordinate.dtype.kind in "fc":  # It says whether this is n or ε.
+        return long_name
+    return _NAMES.get(name) or re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", name)
+
+
+def in_words(name: Hashable, label: str) -> str:
+    """A label of the coordinate `name`, such as "full wave" for the model "mie"."""
+    if (name, label) in _LABELS:
+        return _LABELS[str(name), label]
+    if name == "medium":
+        return f"in a medium of {label}" if "=" in label else f"in {label}"
+    if name != "sphere" and (name == "dipole" or _is_material(str(name))):
+        noun = str(name).replace("_", " ")
+        return f"{noun} of {label}" if "=" in label else f"{label} {noun}"
+    return label
+
+
+def _is_material(name: str) -> bool:
+    return bool(re.fullmatch(r"sphere|medium|neighbour|mirror|(neighbour_)?shell(_\d+)?", name))
 
 
 def coordinates_along(data: xr.DataArray | xr.Dataset, dim: Hashable) -> list[xr.DataArray]:
@@ -81,29 +137,11 @@ def entries(data: xr.DataArray, dim: Hashable) -> list[str]:
         speaks_for_itself = coordinate.dtype.kind in "OSU" and all(
             len(text) > 1 and text[0].isalpha() for text in texts
         )
-        symbol = name_of(coordinate) if len(name_of(coordinate)) <= _LONGEST_SYMBOL else None
-        columns.append([t if speaks_for_itself else setting(coordinate, t, symbol) for t in texts])
-    return [", ".join(row) for row in zip(*columns, strict=True)]
-
-
-def fixed_settings(data: xr.DataArray | xr.Dataset) -> list[str]:
-    """The parameters that have one value throughout, but for a method left to the solver."""
-    return [
-        setting(array, format_value(array.values[()], 6))
-        for name, array in data.coords.items()
-        if array.ndim == 0 and not (name == "method" and array.values[()] == "auto")
-    ]
-
-
-def caption(phrases: Iterable[str], width: int) -> str:
-    """Phrases joined by commas, on lines that break only between them where possible."""
-    lines: list[str] = []
-    for phrase in phrases:
-        if lines and len(lines[-1]) + len(phrase) + 2 <= width:
-            lines[-1] += f", {phrase}"
+        if speaks_for_itself:
+            columns.append([in_words(coordinate.name, text) for text in texts])
         else:
-            lines.append(textwrap.fill(phrase, width, max_lines=2, placeholder=" …"))
-    return literal(",\n".join(lines))
+            columns.append([setting(coordinate, text, plain_name(coordinate)) for text in texts])
+    return [", ".join(row) for row in zip(*columns, strict=True)]
 
 
 def describe_values(coordinate: xr.DataArray) -> str:

@@ -15,7 +15,14 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 
 from sphstudy.plotting._axes import add_colorbar, place, plain_log_ticks, scale_options
-from sphstudy.plotting._labels import axis_label, coordinates_along, entries, is_numeric, literal
+from sphstudy.plotting._labels import (
+    SPECTRAL_AXES,
+    axis_label,
+    coordinates_along,
+    entries,
+    is_numeric,
+    literal,
+)
 from sphstudy.plotting._values import (
     check_choice,
     drawable,
@@ -171,6 +178,8 @@ def is_curve(data: xr.DataArray, x: Hashable) -> bool:
     """Whether to join the points: not labels, nor samples in which other parameters jump."""
     if not is_numeric(data[x]) or data[x].size < 2:
         return False
+    if x == "wavelength" and data[x].dims[0] in SPECTRAL_AXES:
+        return True
     steps = np.diff(finite(data[x].values))
     zipped = sum(array.dims == data[x].dims for array in data.coords.values()) > 1
     return not zipped or x in data.dims or bool((steps > 0).all() or (steps < 0).all())

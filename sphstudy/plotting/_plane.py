@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from sphstudy._units import in_units
+from sphstudy.plotting._particle import length
 
 AXES = ("x", "y", "z")
 
@@ -25,11 +25,6 @@ class Plane:
         if direction.max() > 1 - 1e-12:
             return f"{AXES[direction.argmax()]} [nm]"
         return f"position along ({', '.join(f'{c:.3g}' for c in direction.round(6) + 0.0)}) [nm]"
-
-
-def length(data: xr.DataArray, name: str) -> xr.DataArray:
-    """A coordinate that is a length, in nm."""
-    return in_units(name, data[name], "nm")
 
 
 def plane_of(data: xr.DataArray) -> Plane:
