@@ -4,29 +4,40 @@ import numbers
 import os
 import reprlib
 from collections import Counter, defaultdict
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 
 from sphstudy._materials.base import LONG_NAMES, Material, convert, describe_number
+from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.given import Swept
 from sphstudy._materials.lookup import find
-from sphstudy._units import in_units
+
+#: A material, its name or the path of its file, or several of them.
+MaterialLike: TypeAlias = (
+    Material
+    | str
+    | os.PathLike[str]
+    | Sequence[Material | str | os.PathLike[str]]
+    | np.ndarray
+    | xr.DataArray
+)
 
 #: The largest |Im ε| / Re ε with which a medium counts as transparent.
 MAX_LOSS_TANGENT = 1e-5
 
 
 def resolve(
-    argument: str, value: Any, wavelength: xr.DataArray | None
+    argument: str, value: MaterialLike, wavelength: xr.DataArray | None
 ) -> tuple[xr.DataArray, xr.Variable]:
     """The coordinate that records a material argument, and its complex permittivity.
 
     The permittivity has only the dimensions on which it depends.
     """
     if wavelength is not None:
-        wavelength = in_units("wavelength", wavelength, "nm")
+        wavelength = as_wavelength(wavelength)
     if isinstance(value, Swept):
         return _swept(argument, value, wavelength)
     if isinstance(value, xr.DataArray | np.ndarray | list | tuple):

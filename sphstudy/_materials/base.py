@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from sphstudy._units import in_units
+from sphstudy._materials.energy import as_wavelength
 
 Quantity = Literal["permittivity", "index"]
 LONG_NAMES = {"permittivity": "relative permittivity", "index": "refractive index"}
@@ -57,7 +57,8 @@ class Material:
         Parameters
         ----------
         wavelength : float, array or DataArray
-            Vacuum wavelength in nm, or with units of length. A constant material needs none.
+            Vacuum wavelength in nm, or a length, energy, frequency or wavenumber with its unit.
+            A constant material needs none.
 
         Returns
         -------
@@ -77,7 +78,8 @@ class Material:
         Parameters
         ----------
         wavelength : float, array or DataArray
-            Vacuum wavelength in nm, or with units of length. A constant material needs none.
+            Vacuum wavelength in nm, or a length, energy, frequency or wavenumber with its unit.
+            A constant material needs none.
 
         Returns
         -------
@@ -98,8 +100,8 @@ class Material:
     def _like(self, wavelength: Any, quantity: Quantity) -> Any:
         if wavelength is None:
             return self._evaluate(None, quantity, repr(self.name))[()]
-        wavelength = in_units("wavelength", wavelength, "nm")
-        nm = np.asarray(wavelength)
+        converted = as_wavelength(wavelength)
+        nm = np.asarray(converted)
         if nm.dtype.kind not in "iuf":
             raise TypeError(
                 f"wavelength must be real numbers in nm, not {reprlib.repr(wavelength)}."
@@ -110,7 +112,7 @@ class Material:
             values = np.where(np.isnan(nm), complex(math.nan, math.nan), values)
         if isinstance(wavelength, xr.DataArray):
             attrs = {"long_name": f"{LONG_NAMES[quantity]} of {self.name}", "units": "1"}
-            return xr.DataArray(values, wavelength.coords, wavelength.dims, quantity, attrs)
+            return xr.DataArray(values, converted.coords, converted.dims, quantity, attrs)
         return values[()]
 
     def _evaluate(self, nm: np.ndarray | None, quantity: Quantity, subject: str) -> np.ndarray:
@@ -205,7 +207,7 @@ def check_values(
     if not np.isfinite(values).all() and (bad := np.isinf(values)).any():
         raise ValueError(
             f"{first(bad)}, which is not finite. For a perfect conductor use a large value, "
-            "such as ss.permittivity(-1e12)."
+            "such as ss.permittivity(-1e8)."
         )
     if quantity == "index" and (bad := values.real < 0).any():
         raise ValueError(

@@ -16,6 +16,7 @@ from sphstudy._materials.base import (
     convert,
     describe_number,
 )
+from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.spectral import unit_named
 from sphstudy._notices import report_nan
 from sphstudy._units import in_units
@@ -171,7 +172,7 @@ class Swept(Material):
         if wavelength is None:
             return values
         if "wavelength" in values.coords:
-            own = in_units("wavelength", values["wavelength"], "nm")
+            own = as_wavelength(values["wavelength"])
             # A few units in the last place allow for the conversion of units, and no more.
             matches = (own.dims, own.shape) == (wavelength.dims, wavelength.shape) and np.allclose(
                 own.values, wavelength.values, rtol=1e-15, atol=0, equal_nan=True
@@ -194,7 +195,7 @@ class Swept(Material):
         if not isinstance(self.values, xr.DataArray):
             return values
         if wavelength is not None:
-            nm = in_units("wavelength", wavelength, "nm")
+            nm = as_wavelength(wavelength)
             if not isinstance(nm, xr.DataArray):
                 nm = xr.DataArray(nm, dims=["wavelength"][: np.ndim(nm)])
             self.labelled(repr(self.name), nm)

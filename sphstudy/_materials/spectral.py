@@ -33,6 +33,13 @@ _UNITS = {
     "THz": (_C / 1e12, -1, "thz|terahertz"),
     "rad/s": (2 * math.pi * _C, -1, "rad/s|rad/sec|rads-1"),
 }
+#: The dimension and long name of an axis in each unit that is no length. The usual units lead.
+AXES = {
+    **dict.fromkeys(["eV", "meV", "keV"], ("energy", "photon energy")),
+    **dict.fromkeys(["THz", "GHz", "Hz"], ("frequency", "frequency")),
+    "rad/s": ("frequency", "angular frequency"),
+    **dict.fromkeys(["1/cm", "1/um", "1/m"], ("wavenumber", "wavenumber")),
+}
 
 
 def fold(text: str) -> str:
@@ -43,6 +50,8 @@ def fold(text: str) -> str:
 
 def unit_named(text: str) -> str | None:
     """The unit that this text spells, with or without brackets, if any."""
+    if "MeV" in text:  # Without its case it would be meV.
+        return None
     compact = re.sub(r"[\s()\[\]{}<>^$\\_]|\*\*", "", fold(text))
     return next((unit for unit, known in _UNITS.items() if re.fullmatch(known[2], compact)), None)
 
