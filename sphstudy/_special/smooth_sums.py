@@ -1,0 +1,38 @@
+"""Sums over many orders of terms that are smooth in the order, at a cost that is logarithmic."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._jit import fma, inlined
+
+_EXP_SERIES = np.array([1 / math.factorial(k) for k in range(13, -1, -1)])
+
+
+def gauss_rules(count: int, levels: int) -> NDArray[np.float64]:
+    """`count` nodes, and their weights, for the sum over 0, 1, ..., count·2^k − 1, indexed by k.
+
+    They are the eigenvalues, and the squared first components of the eigenvectors, of the
+    recurrence matrix of the discrete Chebyshev polynomials (the method of Golub and Welsch).
+    """
+    length = count * 2.0 ** np.arange(levels)[:, None]
+    j = np.arange(1, count)
+    matrix = np.zeros((levels, count, count))
+    matrix[:, j, j - 1] = j / 2 * np.sqrt((length**2 - j**2) / (4 * j**2 - 1))
+    nodes, vectors = np.linalg.eigh(matrix)
+    rules = np.stack([nodes + (length - 1) / 2, length * vectors[:, 0] ** 2], axis=1)
+    rules[0] = np.arange(count), np.ones(count)  # A resonance would feel the rounding.
+    return rules
+
+
+@inlined
+def falling_exp(x: float) -> float:
+    """e^x for x ≤ 0, to one part in 1e16. A call to the C library would stop vectorising."""
+    x = -400.0 if x < -400.0 else x
+    k = np.rint(x * 1.4426950408889634)
+    x = fma(k, -2.3190468138462996e-17, fma(k, -0.6931471805599453, x))
+    value = 0.0
+    for i in range(len(_EXP_SERIES)):
+        value = fma(value, x, _EXP_SERIES[i])
+    return value * np.int64((np.int64(k) + 1023) << 52).view(np.float64)
