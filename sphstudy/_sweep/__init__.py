@@ -2,8 +2,20 @@
 
 from sphstudy._sweep.chunking import Chunks
 from sphstudy._sweep.labelled import Reuse, apply
+from sphstudy._sweep.notices import Notice, collecting, summarised
 from sphstudy._sweep.outputs import Output
 from sphstudy._sweep.parameters import as_parameter, shared_sizes
 from sphstudy._sweep.user import sweep
 
-__all__ = ["Chunks", "Output", "Reuse", "apply", "as_parameter", "shared_sizes", "sweep"]
+__all__ = [
+    "Chunks",
+    "Notice",
+    "Output",
+    "Reuse",
+    "apply",
+    "as_parameter",
+    "collecting",
+    "shared_sizes",
+    "summarised",
+    "sweep",
+]

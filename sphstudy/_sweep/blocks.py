@@ -1,9 +1,7 @@
 """Running a kernel on one block of a sweep, in this process or on a worker."""
 
-import sys
 import threading
 import uuid
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import cache
@@ -12,14 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from sphstudy._notices import AccuracyWarning, listening, warn
+from sphstudy._sweep.notices import deliver, noting
 from sphstudy._sweep.outputs import Output
 
 _SLICE = 2**15
 
 _lock = threading.Lock()
-# Kept by the process, because a worker unpickles a fresh BlockFunction for each block.
-_reported: deque[tuple[uuid.UUID, str]] = deque(maxlen=1000)
 
 
 def is_label(values: Any) -> bool:
@@ -64,8 +60,9 @@ class BlockFunction:
             for name, block in [*zip(self.names, arrays, strict=True), *self.scalars.items()]
             if name is not None
         }
-        with listening(self._report), _one_thread() if self.shares_cores else nullcontext():
+        with noting() as notices, _one_thread() if self.shares_cores else nullcontext():
             results = self._evaluate(blocks, shape)
+        deliver(notices, self.identity)
         return results if len(results) > 1 else results[0]
 
     def _evaluate(self, blocks: dict[str, np.ndarray], shape: tuple[int, ...]) -> tuple[Any, ...]:
@@ -99,16 +96,6 @@ class BlockFunction:
                 result[where] = value
         return tuple(results)
 
-    def _report(self, reason: str) -> None:
-        with _lock:
-            if (self.identity, reason) in _reported:
-                return
-            _reported.append((self.identity, reason))
-        if _on_worker():
-            sys.modules["distributed"].warn(reason, AccuracyWarning)
-        else:
-            warn(reason, AccuracyWarning)
-
 
 def _rows_alike(labels: np.ndarray, axis: int) -> list[list[int]]:
     """Positions along `axis`, grouped by the labels that they hold."""
@@ -123,14 +110,6 @@ def _rows_alike(labels: np.ndarray, axis: int) -> list[list[int]]:
 def _filled(values: Any, shape: tuple[int, ...], output: Output) -> np.ndarray:
     values = np.asarray(values, dtype=output.dtype)
     return values if values.shape == shape else np.broadcast_to(values, shape).copy()
-
-
-def _on_worker() -> bool:
-    try:
-        sys.modules["distributed"].get_worker()
-    except (KeyError, AttributeError, ValueError):
-        return False
-    return True
 
 
 @cache

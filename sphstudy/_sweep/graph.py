@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sphstudy._sweep.blocks import BlockFunction
+from sphstudy._sweep.notices import watch_dask
 from sphstudy._sweep.outputs import Output
 
 
@@ -20,6 +21,7 @@ def lazily(function: BlockFunction, chunks: Sequence[Any], *arrays: Any) -> Any:
     import dask.array as da
     from dask.base import tokenize
 
+    watch_dask()
     token = tokenize(function, chunks, *arrays)
     axes = tuple(range(len(chunks)))
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
