@@ -13,18 +13,27 @@ from sphstudy._version import __version__
 # Names load on first use, so that `sphstudy --help` does not wait for xarray and numba.
 _HOMES = {
     "Material": "_materials",
+    "coated": "_materials.particles",
+    "cross_sections": "_solvers.cross_sections",
     "decay_rate": "_solvers.rates",
     "drude": "_materials",
     "drude_lorentz": "_materials",
     "emission": "_solvers.rates",
+    "energy": "_materials.energy",
+    "enhancement": "_solvers.enhancement",
+    "feibelman": "_materials.particles",
     "field": "_solvers.fields",
+    "hydrodynamic": "_materials.particles",
     "index": "_materials",
     "load": "_saving",
     "material": "_materials",
+    "mirror": "_materials.particles",
+    "neighbour": "_materials.particles",
     "permittivity": "_materials",
     "potential": "_solvers.fields",
     "save": "_saving",
     "self_field": "_solvers.self_field",
+    "size_corrected": "_materials.particles",
     "sweep": "_sweep",
 }
 
@@ -34,27 +43,47 @@ __all__ = [
     "ModelWarning",
     "SphstudyWarning",
     "__version__",
+    "coated",
+    "cross_sections",
     "decay_rate",
     "drude",
     "drude_lorentz",
     "emission",
+    "energy",
+    "enhancement",
+    "feibelman",
     "field",
     "harmonics",
+    "hydrodynamic",
     "index",
     "load",
     "material",
+    "mirror",
+    "neighbour",
     "permittivity",
     "plotting",
     "potential",
     "save",
     "self_field",
+    "size_corrected",
     "sweep",
 ]
 
 if TYPE_CHECKING:
     from sphstudy import harmonics, plotting
     from sphstudy._materials import Material, drude, drude_lorentz, index, material, permittivity
+    from sphstudy._materials.energy import energy
+    from sphstudy._materials.particles import (
+        coated,
+        feibelman,
+        hydrodynamic,
+        mirror,
+        neighbour,
+        size_corrected,
+    )
     from sphstudy._saving import load, save
+    from sphstudy._solvers.cross_sections import cross_sections
+    from sphstudy._solvers.enhancement import enhancement
     from sphstudy._solvers.fields import field, potential
     from sphstudy._solvers.rates import decay_rate, emission
     from sphstudy._solvers.self_field import self_field

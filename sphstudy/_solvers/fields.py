@@ -6,29 +6,38 @@ import numpy as np
 import xarray as xr
 
 from sphstudy._kernels.quasistatic import fields as kernel
+from sphstudy._materials.argument import MaterialLike
+from sphstudy._materials.particles import Sphere
+from sphstudy._materials.quantities import Numbers, Words, length
 from sphstudy._solvers import arguments as check
-from sphstudy._sweep import Output, apply
+from sphstudy._solvers.block import Block
+from sphstudy._solvers.docstrings import with_parameters
+from sphstudy._solvers.scene import Scene, describe
+from sphstudy._solvers.validity import review_quasistatic
+from sphstudy._sweep import Chunks, Output, Reuse
 
 _POTENTIAL = Output("potential", complex, "1", "reduced potential")
 _FIELD = Output("field", complex, "1", "field E/E₀", axis=("component", ("x", "y", "z")))
 
 
+@with_parameters
 def potential(
     *,
-    x: Any,
-    y: Any,
-    z: Any,
-    source: Any,
-    radius: Any,
-    distance: Any,
-    sphere: Any,
-    medium: Any = "vacuum",
-    wavelength: Any = None,
-    part: Any = "total",
-    method: Any = "auto",
-    terms: Any = None,
+    x: Numbers,
+    y: Numbers,
+    z: Numbers,
+    source: Words,
+    radius: Numbers,
+    distance: Numbers,
+    sphere: Sphere,
+    medium: MaterialLike = "vacuum",
+    wavelength: Numbers | None = None,
+    part: Words = "total",
+    method: Words = "auto",
+    terms: Numbers | None = None,
     rtol: float = 1e-12,
-    chunks: Any = "auto",
+    chunks: Chunks = "auto",
+    reuse: Reuse = None,
 ) -> xr.DataArray:
     """The quasi-static potential of a point source near a sphere.
 
@@ -40,26 +49,13 @@ def potential(
 
     outside the sphere. Inside, it is a/r times its value at the radius a²/r.
 
-    Every argument but `rtol` and `chunks` can be swept: a list becomes a dimension, and DataArrays
-    that share a dimension are zipped.
-
     Parameters
     ----------
-    x, y, z
-        The point, in nm from the sphere's centre. A point on the surface, up to rounding, is
-        outside.
     source
         "charge", "perpendicular" (a dipole along z) or "parallel" (a dipole along x), on the z
         axis at `radius` + `distance`.
-    radius, distance
-        The sphere's radius a and the gap d from its surface to the source, in nm; d/a ≥ 1e-6.
-    sphere, medium
-        A material, a name such as "gold", or a path.
     wavelength
         In vacuum, in nm. It may be left out if both materials are constant.
-    part
-        "total", "source" (as if there were no sphere), or "reflected": total minus source, inside
-        the sphere too. At the source itself only "reflected" is finite.
     method
         "auto", or a series: "spherical" (multipoles), "image" (point images in closed form),
         "logarithmic" (the leading line image as well) or "spheroidal". A named series gives NaN,
@@ -70,58 +66,46 @@ def potential(
     rtol
         The error allowed, relative to the reflected part (or to the total, inside the sphere).
         Where that passes through zero, relative to a tenth of its size nearby.
-    chunks
-        "auto", a dict of chunk lengths by dimension, or None for a result in memory.
 
     Returns
     -------
-    A lazy, complex DataArray `potential`.
+    xarray.DataArray
+        The lazy, complex `potential`.
     """
-    return _solve(_POTENTIAL, kernel.POTENTIAL_METHODS, **locals())
+    return _solve(_POTENTIAL, kernel.POTENTIAL_METHODS, locals())
 
 
+@with_parameters
 def field(
     *,
-    x: Any,
-    y: Any,
-    z: Any,
-    source: Any,
-    radius: Any,
-    distance: Any,
-    sphere: Any,
-    medium: Any = "vacuum",
-    wavelength: Any = None,
-    part: Any = "total",
-    method: Any = "auto",
-    terms: Any = None,
+    x: Numbers,
+    y: Numbers,
+    z: Numbers,
+    source: Words,
+    radius: Numbers,
+    distance: Numbers,
+    sphere: Sphere,
+    medium: MaterialLike = "vacuum",
+    wavelength: Numbers | None = None,
+    part: Words = "total",
+    method: Words = "auto",
+    terms: Numbers | None = None,
     rtol: float = 1e-12,
-    chunks: Any = "auto",
+    chunks: Chunks = "auto",
+    reuse: Reuse = None,
 ) -> xr.DataArray:
     """The quasi-static electric field E = −∇φ of a point source near a sphere, over E0.
 
     E0 is q / (4π ε0 ε1 a²) for a charge, and p / (4π ε0 ε1 a³) for a dipole. The series of
     `potential` are differentiated analytically.
 
-    Every argument but `rtol` and `chunks` can be swept: a list becomes a dimension, and DataArrays
-    that share a dimension are zipped.
-
     Parameters
     ----------
-    x, y, z
-        The point, in nm from the sphere's centre. A point on the surface, up to rounding, is
-        outside.
     source
         "charge", "perpendicular" (a dipole along z) or "parallel" (a dipole along x), on the z
         axis at `radius` + `distance`.
-    radius, distance
-        The sphere's radius a and the gap d from its surface to the source, in nm; d/a ≥ 1e-6.
-    sphere, medium
-        A material, a name such as "gold", or a path.
     wavelength
         In vacuum, in nm. It may be left out if both materials are constant.
-    part
-        "total", "source" (as if there were no sphere), or "reflected": total minus source, inside
-        the sphere too. At the source itself only "reflected" is finite.
     method
         "auto", "spherical" (multipoles) or "spheroidal". A named series gives NaN, with a warning,
         where it cannot reach `rtol`.
@@ -131,59 +115,44 @@ def field(
     rtol
         The error allowed, relative to the norm of the reflected field (or of the total, inside the
         sphere). Where that vanishes, relative to a tenth of its size nearby.
-    chunks
-        "auto", a dict of chunk lengths by dimension, or None for a result in memory.
 
     Returns
     -------
-    A lazy, complex DataArray `field`, whose last dimension `component` is x, y, z.
+    xarray.DataArray
+        The lazy, complex `field`, whose last dimension `component` is x, y, z.
     """
-    return _solve(_FIELD, kernel.FIELD_METHODS, **locals())
+    return _solve(_FIELD, kernel.FIELD_METHODS, locals())
 
 
-def _solve(output: Output, methods: tuple[str, ...], **given: Any) -> xr.DataArray:
-    rtol = check.tolerance(given["rtol"])
-    place = {name: check.length(name, given[name], signed=True) for name in "xyz"}
-    place["source"] = check.choice("source", given["source"], kernel.SOURCES)
-    place |= {name: check.length(name, given[name]) for name in ("radius", "distance")}
-    check.check_gap(place["radius"], place["distance"])
-    wavelength = given["wavelength"]
-    spectrum = {} if wavelength is None else {"wavelength": check.length("wavelength", wavelength)}
-    materials, inner, outer = check.materials(
-        given["sphere"], given["medium"], spectrum.get("wavelength")
+def _solve(output: Output, methods: tuple[str, ...], given: dict[str, Any]) -> xr.DataArray:
+    length("distance", given["distance"])
+    scene = describe(
+        output.name,
+        given,
+        **{name: length(name, given[name], signed=True) for name in "xyz"},
+        source=check.choice("source", given["source"], kernel.SOURCES),
+        part=check.choice("part", given["part"], kernel.PARTS),
+        **check.series(given["method"], given["terms"], methods),
     )
-    series = {
-        "part": check.choice("part", given["part"], kernel.PARTS),
-        "method": check.choice("method", given["method"], methods),
-    }
-    series |= check.terms(given["terms"], series["method"])
-    return apply(
+    review_quasistatic(scene)
+    return scene.sweep(
         _block,
-        coordinates={**place, **materials, **spectrum, **series},
-        # Materials come first, so that consecutive points share the series' coefficients.
-        inputs={
-            "sphere": inner,
-            "medium": outer,
-            **{name: parameter.variable for name, parameter in (place | series).items()},
-        },
-        outputs=[output],
-        chunks=given["chunks"],
-        cost=_cost(place, series),
-        cumulative="terms",
-        constants={"gradient": output is _FIELD, "rtol": rtol},
-        attrs={"model": "quasistatic", "rtol": rtol},
+        [output],
+        cost=_cost(scene),
+        constants={"gradient": output is _FIELD},
+        attrs={"model": "quasistatic"},
     )[output.name]
 
 
-def _cost(place: dict[str, xr.DataArray], series: dict[str, xr.DataArray]) -> float:
+def _cost(scene: Scene) -> float:
     """Nanoseconds for each value, roughly."""
-    if "terms" in series:
-        return 100.0 + 50.0 * float(series["terms"].values.max()) / series["terms"].size
-    if np.isin(series["method"].values, ("auto", "spheroidal")).all():
+    if (terms := scene.own.get("terms")) is not None:
+        return 100.0 + 50.0 * float(terms.values.max()) / terms.size
+    if np.isin(scene.own["method"].values, ("auto", "spheroidal")).all():
         return 400.0
-    ratio = 1.0 / check.smallest_gap(place["radius"], place["distance"])
-    return 1000.0 + 10.0 * float(np.fmax(ratio, 0.0))
+    return 1000.0 + 10.0 * float(np.fmax(1.0 / scene.bounds.gap, 0.0))
 
 
-def _block(sphere: np.ndarray, medium: np.ndarray, **rest: Any) -> np.ndarray:
-    return kernel.evaluate(epsilon=check.relative(sphere, medium), **rest)
+def _block(block: Block, **rest: Any) -> np.ndarray:
+    epsilon, radius = block.relative(block.particle.epsilon[0]), block.particle.radius
+    return kernel.evaluate(epsilon=epsilon, radius=radius, distance=block.distance, **rest)

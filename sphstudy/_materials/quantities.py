@@ -1,0 +1,137 @@
+"""The numbers that describe a scene: their names and units, and the checks that all of them pass.
+
+Each check returns the coordinate for its argument.
+"""
+
+import re
+import reprlib
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from sphstudy._materials.energy import as_wavelength
+from sphstudy._sweep import as_parameter
+from sphstudy._units import in_units, split_units
+
+
+class _Array(Protocol):
+    def __array__(self) -> Any: ...
+
+
+#: A number, or several to sweep: a list, an array, a DataArray or a quantity with units.
+Numbers: TypeAlias = float | Sequence[float] | xr.DataArray | _Array
+
+#: A word, or several to sweep.
+Words: TypeAlias = str | Sequence[str] | xr.DataArray | _Array
+
+# Far outside anything physical, and far enough inside double precision that no power overflows.
+_SHORTEST, _LONGEST = 1e-30, 1e30
+
+#: The long name and unit of each argument.
+_DESCRIPTIONS = {
+    "wavelength": ("wavelength in vacuum", "nm"),
+    "radius": ("sphere radius", "nm"),
+    "thickness": ("shell thickness", "nm"),
+    "distance": ("distance to the surface", "nm"),
+    "position": ("distance from the centre", "nm"),
+    "separation": ("separation of the surfaces", "nm"),
+    "x": ("x", "nm"),
+    "y": ("y", "nm"),
+    "z": ("z", "nm"),
+    "orientation": ("dipole orientation", None),
+    "dipole": ("kind of dipole", None),
+    "source": ("source", None),
+    "part": ("part of the solution", None),
+    "model": ("model", None),
+    "method": ("method", None),
+    "terms": ("number of terms", "1"),
+    "intrinsic_yield": ("intrinsic quantum yield", "1"),
+    "intrinsic_lifetime": ("intrinsic lifetime", "ns"),
+    "raman_shift": ("Raman shift", "1/cm"),
+    "response": ("response of the core", None),
+    "plasma_energy": ("plasma energy", "eV"),
+    "damping": ("damping of the free electrons", "eV"),
+    "fermi_velocity": ("Fermi velocity", "m/s"),
+    "diffusion": ("diffusion constant", "m^2/s"),
+    "factor": ("surface scattering factor", "1"),
+    "d_perp": ("Feibelman length d⊥", "nm"),
+    "d_par": ("Feibelman length d∥", "nm"),
+}
+
+
+def attributes(name: str) -> dict[str, str]:
+    """`long_name` and `units`, also for such names as `thickness_2` and `neighbour_radius`."""
+    whose, stem, count = re.findall(r"^(neighbour_)?(.+?)(?:_(\d+))?$", name)[0]
+    long_name, units = _DESCRIPTIONS[stem]
+    if count:
+        long_name = f"{stem} of shell {count}"
+    if whose:
+        long_name = f"neighbour's {long_name.removeprefix('sphere ')}"
+    return {"long_name": long_name} | ({"units": units} if units else {})
+
+
+def described(name: str, value: Any) -> xr.DataArray:
+    """Any values, labelled as the argument `name`."""
+    parameter = as_parameter(name, value)
+    parameter.attrs = attributes(name)
+    return parameter
+
+
+def number(name: str, value: Any, *, real: bool = True) -> xr.DataArray:
+    """Numbers in the argument's unit. NaN is allowed."""
+    unit = attributes(name)["units"]
+    as_given = getattr(value, "dtype", None) == np.float32 and split_units(value)[1] is None
+    convert = as_wavelength if name == "wavelength" else lambda given: in_units(name, given, unit)
+    parameter = described(name, value if as_given else convert(value))
+    values = parameter.values
+    if values.dtype.kind == "O" and all(isinstance(item, Real) for item in values.flat):
+        values = values.astype(float)
+    if values.dtype.kind not in ("iuf" if real else "iufc"):
+        raise TypeError(
+            f"{name} = {reprlib.repr(value if values.size == 1 else values.tolist())} is not a "
+            f"{'real ' * real}number or a list of them{'' if unit == '1' else ' in ' + unit}."
+        )
+    parameter.data = as_labels(values)
+    return parameter
+
+
+def as_labels(values: np.ndarray) -> np.ndarray:
+    """Doubles, except that float32 stays: widened, its 0.3 could not be selected as 0.3."""
+    return values if values.dtype == np.float32 else _widened(values)
+
+
+def as_input(parameter: xr.DataArray) -> xr.Variable:
+    """The values of a coordinate as a kernel takes them."""
+    variable = parameter.variable
+    if variable.dtype != np.float32:
+        return variable
+    return xr.Variable(variable.dims, _widened(variable.values))
+
+
+def _widened(values: np.ndarray) -> np.ndarray:
+    return values.astype(complex if values.dtype.kind == "c" else float, copy=False)
+
+
+def length(name: str, value: Any, *, zero: bool = False, signed: bool = False) -> xr.DataArray:
+    """A length in nm: positive, unless it may be `zero`, or is a `signed` position."""
+    parameter = number(name, value)
+    lowest, highest = extremes(parameter.values)
+    if not signed and (lowest < 0 if zero else lowest <= 0):
+        hint = " It is the gap between the source and the surface." if name == "distance" else ""
+        raise ValueError(
+            f"{name} must be {'0 or ' * zero}positive, but has the value {lowest:g} nm.{hint}"
+        )
+    if highest > _LONGEST or lowest < (-_LONGEST if signed or zero else _SHORTEST):
+        raise ValueError(
+            f"{name} has the value {highest if highest > _LONGEST else lowest:g} nm. Keep lengths "
+            f"between {_SHORTEST:g} and {_LONGEST:g} nm."
+        )
+    return parameter
+
+
+def extremes(values: np.ndarray) -> tuple[float, float]:
+    """The least and greatest value, ignoring NaN."""
+    return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))

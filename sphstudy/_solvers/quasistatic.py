@@ -1,0 +1,49 @@
+"""The quasi-static model of one particle: what it accepts, what it costs, and its call."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from sphstudy._kernels.quasistatic import emission, self_field
+from sphstudy._solvers.block import Block
+from sphstudy._solvers.models import Cost, Model
+from sphstudy._solvers.scene import Scene, check_gap
+
+
+def _review(scene: Scene, used: xr.Variable) -> Cost:
+    bounds = scene.bounds
+    if "position" in scene.inputs:
+        check_gap(bounds)
+    if "terms" in scene.own:
+        terms = scene.own["terms"]
+        return Cost(10.0 + 10.0 * float(terms.values.max()) / terms.size)
+    if scene.has("method", "spherical"):
+        return Cost(50.0 + float(np.fmax(1.0 / bounds.gap, 0.0)))
+    materials = [bounds.particle.epsilon[0], bounds.medium]
+    materials += [] if scene.solver == "self_field" else [bounds.wavenumber]
+    spectral = {dim for material in materials for dim in material.dims}
+    is_grid = spectral and spectral.isdisjoint(bounds.particle.radius.dims + bounds.distance.dims)
+    return Cost(2.0 if is_grid else 40.0)
+
+
+def _paper(block: Block) -> tuple[Any, ...]:
+    """ε and d/a of a bare sphere."""
+    return block.relative(block.particle.epsilon[0]), block.distance / block.particle.radius
+
+
+def _self_field(block: Block, rtol: float, **series: Any) -> np.ndarray:
+    return self_field.self_field(*_paper(block), block.radial, block.lateral, rtol=rtol, **series)
+
+
+def _decay_rate(block: Block, rtol: float, dipole: str = "electric", **series: Any) -> np.ndarray:
+    (eps, gap), size = _paper(block), (block.wavenumber, block.particle.radius)
+    return self_field.decay_rate(eps, gap, block.radial, block.lateral, size, rtol=rtol, **series)
+
+
+def _rates(block: Block, rtol: float, dipole: str = "electric") -> Any:
+    (eps, gap), size = _paper(block), block.wavenumber * block.particle.radius
+    return emission.rates(eps, size, gap, block.radial, block.lateral, rtol)
+
+
+MODEL = Model(_review, _decay_rate, _rates, _self_field)
