@@ -1,6 +1,6 @@
 """What every picture does to its axes."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -8,13 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
+from matplotlib.colors import Colormap, Normalize
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from matplotlib.typing import ColorType, LineStyleType, MarkerType
 
 from sphstudy.plotting._captions import caption, fixed_settings
 from sphstudy.plotting._labels import axis_label, format_values, in_words, is_numeric, literal
 from sphstudy.plotting._values import finite, linear_range
 
+#: The value of one of matplotlib's keyword arguments, such as a colour, a width or a norm.
+Style: TypeAlias = ColorType | LineStyleType | MarkerType | Colormap | Normalize | float | None
 _MOST_TICKS = 12
 
 

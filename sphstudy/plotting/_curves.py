@@ -1,18 +1,20 @@
 """Spectra and convergence curves."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from sphstudy.plotting._axes import axes_or_new, set_title
-from sphstudy.plotting._labels import SPECTRAL_AXES, coordinates_along, is_numeric
+from sphstudy.plotting._axes import Style, axes_or_new, set_title
+from sphstudy.plotting._labels import SPECTRAL_AXES, coordinates_along, is_numeric, units_of
 from sphstudy.plotting._lines import check_line_count, draw_lines
+from sphstudy.plotting._particle import face_radii
 from sphstudy.plotting._values import (
     PARTS,
     SCALES,
+    Part,
+    Scale,
     check_choice,
     check_data,
     has_imaginary_part,
@@ -29,13 +31,13 @@ def spectrum(
     x: str | None = None,
     hue: str | None = None,
     dash: str | None = None,
-    show: str | None = None,
-    xscale: str = "auto",
-    yscale: str = "auto",
+    show: Part | None = None,
+    xscale: Scale = "auto",
+    yscale: Scale = "auto",
     legend: bool = True,
     title: str | None = None,
     ax: Axes | None = None,
-    **style: Any,
+    **style: Style,
 ) -> Axes:
     """Draw a result against wavelength, or any other coordinate, with a line for each case.
 
@@ -81,6 +83,8 @@ def spectrum(
     draw_lines(
         ax, data, along, hue=hue, dash=dash, xscale=xscale, yscale=yscale, legend=legend, **style
     )
+    if along == "position" and (faces := face_radii(data)):
+        _mark_faces(ax, data[along], faces)
     set_title(ax, data, title)
     return ax
 
@@ -92,11 +96,11 @@ def convergence(
     x: str = "terms",
     hue: str | None = None,
     dash: str | None = None,
-    xscale: str = "auto",
+    xscale: Scale = "auto",
     legend: bool = True,
     title: str | None = None,
     ax: Axes | None = None,
-    **style: Any,
+    **style: Style,
 ) -> Axes:
     """Draw the relative error |data − reference| / |reference| against the number of terms.
 
@@ -163,6 +167,13 @@ def abscissa(data: xr.DataArray, x: Hashable | None) -> Hashable:
         return along if along in SPECTRAL_AXES and along in data.coords else "wavelength"
     candidates = [array for dim in data.dims for array in coordinates_along(data, dim)]
     return max(candidates, key=lambda a: (a.size > 1, is_numeric(a), a.size)).name
+
+
+def _mark_faces(ax: Axes, position: xr.DataArray, faces: list[float]) -> None:
+    """A faint line where the emitter passes from one layer into the next."""
+    if units_of(position) == "nm":
+        passed = [face for face in faces if position.min() <= face <= position.max()]
+        ax.vlines(passed, 0, 1, "0.8", linewidth=0.8, zorder=0, transform=ax.get_xaxis_transform())
 
 
 def _prepare(

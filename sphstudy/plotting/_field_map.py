@@ -5,19 +5,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
-from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Affine2D
 
-from sphstudy.plotting._axes import axes_or_new, set_title
+from sphstudy.plotting._axes import Style, axes_or_new, set_title
 from sphstudy.plotting._colors import color_scale, draw_mesh
+from sphstudy.plotting._geometry import draw_geometry
 from sphstudy.plotting._labels import name_of
-from sphstudy.plotting._particle import length
-from sphstudy.plotting._plane import AXES, Plane, plane_of
+from sphstudy.plotting._plane import AXES, plane_of
 from sphstudy.plotting._values import (
     PARTS,
     SCALES,
+    Part,
+    Scale,
     check_choice,
     check_data,
     has_imaginary_part,
@@ -25,31 +23,26 @@ from sphstudy.plotting._values import (
     vector_norm,
 )
 
-_DIPOLES = {"perpendicular": (0, 0, 1), "parallel": (1, 0, 0)}
-_ARROW = Path(
-    [(-1, -0.1), (0.3, -0.1), (0.3, -0.38), (1, 0), (0.3, 0.38), (0.3, 0.1), (-1, 0.1), (0, 0)],
-    closed=True,
-)
-
 
 def field_map(
     data: xr.DataArray,
     *,
     component: str | None = None,
-    show: str | None = None,
-    scale: str = "auto",
+    show: Part | None = None,
+    scale: Scale = "auto",
     vmin: float | None = None,
     vmax: float | None = None,
     colorbar: bool = True,
     title: str | None = None,
     ax: Axes | None = None,
-    **style: Any,
+    **style: Style,
 ) -> Axes:
-    """Draw a potential or a field on a plane, with the section of the sphere and the source.
+    """Draw a potential or a field on a plane, with the section of the particle and the source.
 
-    The scalar coordinates `radius`, `distance` and `source` place the two. A charge is a dot,
-    and a dipole is an arrow, or a ringed dot if it points out of the plane. A source that lies
-    off the plane is drawn hollow, at its projection.
+    The scalar coordinates `radius`, `thickness`, `thickness_2`, … give a circle for each face, and
+    `source` and `distance` place the source. A charge is a dot, and a dipole is a dot with an
+    arrow, or a ringed dot if it points out of the plane. One that lies off the plane is drawn
+    hollow, at its projection. A plane wave is shown by its wave vector k and its field E.
 
     Parameters
     ----------
@@ -89,21 +82,22 @@ def field_map(
     data = _on_grid(data)
     plane = plane_of(data.isel(component=0, missing_dims="ignore"))
     data = _scalar(data, show)
+    look: dict[str, Any] = style
     if show == "phase":
-        style.setdefault("cmap", "twilight")
+        look.setdefault("cmap", "twilight")
         vmin, vmax = -180 if vmin is None else vmin, 180 if vmax is None else vmax
         scale = "linear" if scale == "auto" else scale
-    if "norm" not in style:
-        style["norm"] = color_scale(data.values, scale, vmin, vmax, clip=0.002)
+    if "norm" not in look:
+        look["norm"] = color_scale(data.values, scale, vmin, vmax, clip=0.002)
     # Cells need edges that only a rectangular grid defines.
     rectangular = all(data[name].ndim < 2 for name in AXES if name in data.coords)
-    style.setdefault("shading", "nearest" if rectangular else "gouraud")
+    look.setdefault("shading", "nearest" if rectangular else "gouraud")
 
     ax = axes_or_new(ax)
-    draw_mesh(ax, plane.u, plane.v, data, colorbar=colorbar, **style)
+    draw_mesh(ax, plane.u, plane.v, data, colorbar=colorbar, **look)
     ax.set(xlabel=plane.label(0), ylabel=plane.label(1), aspect="equal")
     ax.set(xlim=(plane.u.min(), plane.u.max()), ylim=(plane.v.min(), plane.v.max()))
-    _draw_geometry(ax, data, plane)
+    draw_geometry(ax, data, plane)
     set_title(ax, data, title)
     return ax
 
@@ -140,36 +134,3 @@ def _scalar(data: xr.DataArray, show: str | None) -> xr.DataArray:
         data = data.assign_attrs(long_name=f"{name_of(data)}, {data['component'].item()} component")
         data = data.drop_vars("component")
     return take_part(data, show or ("abs" if has_imaginary_part(data) else "real"))
-
-
-def _draw_geometry(ax: Axes, data: xr.DataArray, plane: Plane) -> None:
-    fixed = {name for name, array in data.coords.items() if array.ndim == 0}
-    if "radius" not in fixed:
-        return
-    radius = float(length(data, "radius"))
-    if abs(plane.offset) < radius:
-        section = Circle((0, 0), np.sqrt(radius**2 - plane.offset**2), fill=False, color="white")
-        section.set(linewidth=0.8, path_effects=[withStroke(linewidth=1.8, foreground="0.15")])
-        ax.add_patch(section)
-    if not {"distance", "source"} <= fixed:
-        return
-    u, v, w = plane.basis[:, 2] * (radius + float(length(data, "distance")))
-    on_plane = abs(w - plane.offset) <= 1e-6 * np.ptp(plane.u)
-    look: dict[str, Any] = {
-        "markerfacecolor": "white" if on_plane else "none",
-        "markeredgecolor": "0.15",
-        "markeredgewidth": 0.7,
-        "linestyle": "none",
-        "label": "_source",
-    }
-    dipole = _DIPOLES.get(str(data["source"].item()))
-    if dipole is None:
-        ax.plot(u, v, marker="o", markersize=5, **look)
-        return
-    right, up, _ = plane.basis @ dipole
-    if np.hypot(right, up) < 1e-6:
-        ax.plot(u, v, marker="o", markersize=8, **look)
-        ax.plot(u, v, marker=".", markersize=3, color="0.15", label="_source")
-    else:
-        arrow = _ARROW.transformed(Affine2D().rotate(np.arctan2(up, right)))
-        ax.plot(u, v, marker=arrow, markersize=17, **look)

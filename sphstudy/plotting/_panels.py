@@ -17,8 +17,11 @@ def letter_panels(panels: FigureBase | Iterable[Axes]) -> None:
         Lettered in their order, row by row. A figure's colour bars are passed over.
     """
     if isinstance(panels, FigureBase):
-        panels = [ax for ax in panels.axes if ax.get_label() != "<colorbar>" and ax.get_visible()]
-    axes = list(panels.flat if isinstance(panels, np.ndarray) else panels)
+        axes = [
+            ax for ax in panels.get_axes() if ax.get_label() != "<colorbar>" and ax.get_visible()
+        ]
+    else:
+        axes = list(panels.flat if isinstance(panels, np.ndarray) else panels)
     if len(axes) > len(ascii_lowercase):
         raise ValueError(f"panels has {len(axes)} axes, and there are 26 letters; pass fewer.")
     for ax, letter in zip(axes, ascii_lowercase, strict=False):

@@ -1,7 +1,7 @@
 """From a result to real numbers that can be drawn, and the scale that suits them."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import xarray as xr
@@ -9,8 +9,10 @@ import xarray as xr
 from sphstudy._notices import did_you_mean
 from sphstudy.plotting._labels import name_of
 
-PARTS = ("real", "imag", "abs", "phase")
-SCALES = ("auto", "linear", "log", "symlog")
+Part: TypeAlias = Literal["real", "imag", "abs", "phase"]
+Scale: TypeAlias = Literal["auto", "linear", "log", "symlog"]
+PARTS: tuple[Part, ...] = get_args(Part)
+SCALES: tuple[Scale, ...] = get_args(Scale)
 
 
 def check_choice(name: str, value: Any, choices: Sequence[Hashable]) -> None:

@@ -161,6 +161,15 @@ def test_a_short_long_name_stands_in_the_legend(ax):
     assert (legend(ax), ax.get_title()) == (["θ = 0°", "θ = 90°"], "model = mie")
 
 
+def test_the_faces_that_an_emitter_passes_are_marked(ax):
+    data = axis("position", np.arange(12.0, 40)).assign_coords(
+        radius=10, thickness=5, thickness_2=8
+    )
+    (faces,) = plotting.spectrum(data, ax=ax).collections
+    assert [segment[0, 0] for segment in faces.get_segments()] == [15, 23]
+    assert ax.get_ylim()[0] > 10
+
+
 def test_text_is_never_a_formula(ax):
     text = r"$\nonsense$"
     data = WAVELENGTH * xr.DataArray([1, 2], coords={"_case": [text, "b"]})

@@ -101,6 +101,32 @@ def test_a_dipole_out_of_the_plane_is_a_ringed_dot(ax):
     assert [line.get_marker() for line in ax.lines] == ["o", "."]
 
 
+def test_every_face_is_drawn_and_the_source_is_measured_from_the_outermost(ax):
+    shells = {"thickness": 5, "thickness_2": 0, "thickness_3": ((), 0.01, {"units": "um"})}
+    plotting.field_map(potential(source="perpendicular").assign_coords(shells), ax=ax)
+    assert [patch.radius for patch in ax.patches] == [25, 30, 40]
+    assert ax.lines[0].get_xydata().tolist() == [[0, 45]]
+
+
+def test_a_plane_may_cut_the_shell_and_miss_the_core(ax):
+    plotting.field_map(potential(y=40).assign_coords(thickness=25), ax=ax)
+    assert [patch.radius for patch in ax.patches] == [30]
+
+
+@pytest.mark.parametrize(
+    ("plane", "arrows"),
+    [
+        ({}, {"k": (0, 1), "E": (1, 0)}),
+        ({"y": ACROSS, "z": 0}, {"⊙ k": None, "E": (1, 0)}),
+        ({"x": 0, "y": ACROSS}, {"k": (0, 1), "⊙ E": None}),
+    ],
+)
+def test_a_plane_wave_shows_its_direction_and_polarisation(ax, plane, arrows):
+    plotting.field_map(potential(**plane, source="plane_wave").drop_vars("distance"), ax=ax)
+    shown = {text.get_text(): text.arrow_patch and tuple(np.sign(text.xyann)) for text in ax.texts}
+    assert (shown, len(ax.lines), len(ax.patches)) == (arrows, 0, 1)
+
+
 def test_the_norm_of_a_complex_field(ax):
     u, v, values = drawn(plotting.field_map(field(), ax=ax))
     np.testing.assert_allclose(values, 5 * abs(u + 100 * v), atol=1e-9)
