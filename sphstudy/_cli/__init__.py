@@ -1,11 +1,14 @@
 """The `sphstudy` command. Each subcommand is a module here with an attribute `command`."""
 
 import warnings
+from contextlib import nullcontext, suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
+from sphstudy._cli._encoding import print_anything
+from sphstudy._cli._signals import exit_status, interrupted, stoppable
 from sphstudy._notices import SphstudyWarning
 from sphstudy._version import __version__
 
@@ -13,6 +16,15 @@ _COMMANDS = ("new", "run", "info", "plot", "export", "materials")
 
 
 class _Commands(click.Group):
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        """Called without arguments it is the program, whose signals are its own to handle."""
+        with nullcontext() if args or options else stoppable():
+            return self.main(*args, **options)
+
+    def main(self, *args: Any, **options: Any) -> Any:
+        print_anything()
+        return super().main(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -20,7 +32,7 @@ class _Commands(click.Group):
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in _COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Run a subcommand, and show its errors and our warnings as one line each."""
+        """Run a subcommand. An error, an interruption or a warning of ours is one line."""
         show_others = warnings.showwarning
 
         def show(message: Warning | str, category: type[Warning], *args: Any, **more: Any) -> None:
@@ -32,9 +44,17 @@ class _Commands(click.Group):
         warnings.showwarning = show
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:  # click ends quietly when a pager or `head` has seen enough.
-            raise
-        except (ValueError, TypeError, OSError, MemoryError) as error:
+        except (KeyboardInterrupt, Exception) as error:
+            if isinstance(error, KeyboardInterrupt) or interrupted():
+                with suppress(OSError):  # After a hangup there is no terminal.
+                    click.echo(
+                        " ".join(["Interrupted.", *getattr(error, "__notes__", ())]), err=True
+                    )
+                raise SystemExit(exit_status()) from None
+            expected = isinstance(error, ValueError | TypeError | OSError | MemoryError)
+            # click ends quietly when a pager or `head` has seen enough.
+            if not expected or isinstance(error, BrokenPipeError):
+                raise
             raise click.ClickException(_one_line(error)) from error
         finally:
             warnings.showwarning = show_others

@@ -10,13 +10,14 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from sphstudy._cli._input import progress
 from sphstudy._cli._view import View, choose_view
 from sphstudy.plotting import convergence, field_map, letter_panels, spectrum
 from sphstudy.plotting._captions import caption, fixed_settings
 from sphstudy.plotting._colors import color_scale
 from sphstudy.plotting._grid_map import grid_map
 from sphstudy.plotting._labels import axis_label, format_value, literal
-from sphstudy.plotting._values import check_choice, has_imaginary_part, take_part
+from sphstudy.plotting._values import Part, Scale, check_choice, has_imaginary_part, take_part
 
 _MOST_PANELS = 12
 _PANEL_INCHES = (4.8, 3.6)
@@ -28,8 +29,8 @@ def draw(
     *,
     x: str | None = None,
     y: str | None = None,
-    show: str | None = None,
-    scale: str = "auto",
+    show: Part | None = None,
+    scale: Scale = "auto",
 ) -> Figure:
     """A figure of the result. Whatever is left out of it is reported through `say`."""
     swept = [n for n in {**result.coords, **result.sizes} if result[n].ndim == 1 < result[n].size]
@@ -56,7 +57,8 @@ def draw(
     figure = Figure(figsize=(width * columns, height * lines + 0.4), layout="constrained")
     settings = [fixed_settings(data) for _, data, _ in panels]
     common = [phrase for phrase in settings[0] if all(phrase in own for own in settings)]
-    figure.suptitle(caption(common, int(12 * width * columns)), fontsize="medium")
+    unfinished = [f"unfinished: {progress(result)}"] if progress(result) else []
+    figure.suptitle(caption(unfinished + common, int(12 * width * columns)), fontsize="medium")
     for number, ((view, data, part), own) in enumerate(zip(panels, settings, strict=True), 1):
         ax = figure.add_subplot(lines, columns, number)
         _draw_panel(ax, view, data, part, scale)
@@ -66,7 +68,7 @@ def draw(
     return figure
 
 
-def _panels(view: View, show: str | None) -> Iterator[tuple[xr.DataArray, str | None]]:
+def _panels(view: View, show: Part | None) -> Iterator[tuple[xr.DataArray, Part | None]]:
     """The data and the complex part for each panel."""
     data = view.data
     parts = [show]
@@ -87,7 +89,7 @@ def _columns(counts: list[int]) -> int:
     return total if total <= 3 else 2 if total == 4 else 4 if total == 8 else 3
 
 
-def _draw_panel(ax: Axes, view: View, data: xr.DataArray, part: str | None, scale: str) -> None:
+def _draw_panel(ax: Axes, view: View, data: xr.DataArray, part: Part | None, scale: Scale) -> None:
     lines: dict[str, Any] = {"x": view.x, "hue": view.hue, "dash": view.dash, "title": "", "ax": ax}
     if view.kind == "value":
         data = take_part(data, part) if part else data

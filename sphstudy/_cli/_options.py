@@ -19,3 +19,8 @@ isel = click.option(
 )
 var = click.option("--var", multiple=True, metavar="NAME", help="Keep this variable. Repeatable.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace the output file if it exists.")
+partial = click.option(
+    "--partial",
+    is_flag=True,
+    help="Read the finished blocks of a run that is under way or was stopped. The rest is NaN.",
+)

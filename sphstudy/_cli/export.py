@@ -1,7 +1,7 @@
 """`sphstudy export`: a result as a CSV table."""
 
+import functools
 import math
-from functools import partial
 from pathlib import Path
 
 import click
@@ -22,6 +22,7 @@ from sphstudy._cli._output import output_path, writing
 @_options.sel
 @_options.isel
 @_options.var
+@_options.partial
 @_options.overwrite
 def command(
     result: Path,
@@ -29,23 +30,26 @@ def command(
     sel: tuple[str, ...],
     isel: tuple[str, ...],
     var: tuple[str, ...],
+    partial: bool,
     overwrite: bool,
 ) -> None:
     """Write a result as a CSV table, with a row for each point."""
     from tqdm import tqdm
 
+    from sphstudy._cli._input import open_result
     from sphstudy._cli._select import select
     from sphstudy._cli._table import numbered, table, table_sizes
-    from sphstudy._saving import load
 
-    with load(result) as stored:
+    piped = str(output) == "-"
+    say = functools.partial(click.echo, err=piped)
+    with open_result(result, partial, say) as stored:
         dataset = numbered(stored)
-        if str(output) == "-":
-            for _, text in table(select(dataset, var, sel, isel, partial(click.echo, err=True))):
+        if piped:
+            for _, text in table(select(dataset, var, sel, isel, say)):
                 click.echo(text.encode(), nl=False)
             return
         output = output_path(output, result, ".csv", overwrite)
-        chosen = select(dataset, var, sel, isel, click.echo)
+        chosen = select(dataset, var, sel, isel, say)
         rows = math.prod(table_sizes(chosen).values())
         if all(array.size < rows for array in chosen.data_vars.values()):
             click.echo("The variables have different dimensions, so values repeat. See --var.")

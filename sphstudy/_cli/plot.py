@@ -1,11 +1,15 @@
 """`sphstudy plot`: a picture of any result."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from sphstudy._cli import _options
 from sphstudy._cli._output import output_path, writing
+
+if TYPE_CHECKING:
+    from sphstudy.plotting._values import Part, Scale
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 
@@ -34,6 +38,7 @@ _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
     default="auto",
     help="The scale of the values.",
 )
+@_options.partial
 @_options.overwrite
 def command(
     result: Path,
@@ -43,8 +48,9 @@ def command(
     var: tuple[str, ...],
     x: str | None,
     y: str | None,
-    show: str | None,
-    scale: str,
+    show: "Part | None",
+    scale: "Scale",
+    partial: bool,
     overwrite: bool,
 ) -> None:
     """Draw a result as lines, a map or panels.
@@ -52,10 +58,10 @@ def command(
     Dimensions that do not fit in the picture are held at one value, which is printed.
     """
     from sphstudy._cli._figure import draw
+    from sphstudy._cli._input import open_result
     from sphstudy._cli._select import select
-    from sphstudy._saving import load
 
-    with load(result) as dataset:
+    with open_result(result, partial, click.echo) as dataset:
         output = output_path(output, result, ".png", overwrite)
         kind = output.suffix[1:].lower()
         if kind not in _FORMATS:

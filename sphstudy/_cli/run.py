@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from sphstudy._cli._signals import interrupted
+
 if TYPE_CHECKING:
     from sphstudy._study.running import Run
     from sphstudy._study.study import Study
@@ -25,7 +27,8 @@ if TYPE_CHECKING:
     "assignments",
     metavar="NAME=VALUE",
     multiple=True,
-    help="Change a keyword argument of study(): a Python literal, or text. May be repeated.",
+    help="Change a keyword argument of study(): a Python literal, linspace(A,B,N), geomspace, "
+    "arange, a length such as 10nm, or text. May be repeated.",
 )
 @click.option("--workers", metavar="N", type=int, help="Compute in N local processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on a running dask cluster.")
@@ -63,21 +66,25 @@ def command(
     from sphstudy._study.running import Run
     from sphstudy._study.study import Study
 
-    study = Study(file)
+    study, run = Study(file), None
     with study.opened():
         try:
             run = Run(study, settings, output or Path(f"{file.stem}.nc"), shlex.join(words))
+            for line in study.understood.values():
+                click.echo(line)
             if dry_run:
                 click.echo("\n".join(run.outline()))
                 run.job.check_space()
             else:
                 _finish(run, run.save(workers, scheduler, overwrite))
-        except KeyboardInterrupt as interrupt:
-            click.echo(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]), err=True)
-            raise SystemExit(130) from None
-        except BrokenPipeError:
-            raise
         except Exception as error:
+            if isinstance(error, BrokenPipeError) or interrupted():
+                raise
+            if run is None and assignments and study.understood:
+                typed = " ".join(f"--set {text}" for text in assignments)
+                error.add_note(
+                    f"({typed} gave {'; '.join(study.understood[name] for name in settings)}.)"
+                )
             raise _reported(study, error) from error
 
 

@@ -18,7 +18,7 @@ import xarray as xr
 
 from sphstudy._notices import did_you_mean
 from sphstudy._saving.fingerprint import is_installed
-from sphstudy._study.settings import parsed, recorded
+from sphstudy._study.settings import parsed, recorded, shown
 
 _MODULE = "__study__"
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -37,6 +37,7 @@ class Study:
         self.module = types.ModuleType(_MODULE)
         self.module.__file__ = str(self.path)
         self.settings: dict[str, Any] = {}
+        self.understood: dict[str, str] = {}  # A line for each setting
         self._helpers: list[types.ModuleType] = []
         self._earlier = set(sys.modules)
 
@@ -111,6 +112,10 @@ class Study:
                 )
         arguments = {name: parsed(name, text, defaults.get(name)) for name, text in given.items()}
         self.settings = {name: recorded(value) for name, value in (defaults | arguments).items()}
+        self.understood = {
+            name: f"{name} = {shown(value)}{' (default)' * (name not in given)}"
+            for name, value in (defaults | arguments).items()
+        }
         for name in (p.name for p in named if p.default is p.empty and p.name not in given):
             raise ValueError(f"The setting {name!r} has no default. Give --set {name}=VALUE.")
         return arguments
@@ -135,7 +140,9 @@ class Study:
             if not isinstance(node, ast.Import | ast.ImportFrom)
             and not (isinstance(node, ast.FunctionDef) and node.name == "plot")
         ]
-        return statements, json.dumps(self.settings, sort_keys=True)
+        # 25 and 25.0 are one setting. If they give different results, those tell them apart.
+        settings = json.loads(json.dumps(self.settings), parse_float=_whole_as_int)
+        return statements, json.dumps(settings, sort_keys=True)
 
     def blame(self, error: BaseException) -> str | None:
         """A traceback from the user's first line on, if the error is theirs and not our check's."""
@@ -165,3 +172,7 @@ class Study:
                     if frame.lineno in lines and name in (frame.name, frame.name[0]):
                         return traceback.FrameSummary(file, frame.lineno, frame.name)
         return frame
+
+
+def _whole_as_int(text: str) -> float:
+    return int(number) if (number := float(text)).is_integer() else number

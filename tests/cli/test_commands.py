@@ -236,3 +236,23 @@ def test_export_holds_only_a_piece_in_memory(monkeypatch):
     tracemalloc.stop()
     assert rows > 20_000
     assert peak < 3e6
+
+
+def test_an_unfinished_run_is_drawn_and_exported_on_request():
+    Path("half.py").write_text(
+        "import time, sphstudy as ss\n"
+        "def inverse(n):\n"
+        "    for _ in range(0 if n else 200):\n"
+        "        if ss.load('half.nc', partial=True).inverse.notnull().any(): break\n"
+        "        time.sleep(0.05)\n"
+        "    return 1 / int(n)\n"
+        "def study():\n"
+        "    return ss.sweep(inverse, n=[2, 0], vectorize=True, chunks={'n': 1})\n"
+    )
+    run("run", "half.py", status=1)
+    for command in ("plot", "export"):
+        assert "--partial" in run(command, "half.nc", status=1)
+        assert "not finished (1 of 2 blocks)" in run(command, "half.nc", "--partial")
+        assert "itself" in run(command, "half.nc", "--partial", "-o", "half.nc", status=1)
+    assert read("half.csv") == [["n", "inverse"], ["2", "0.5"], ["0", "nan"]]
+    assert imread("half.png").std() > 0

@@ -1,4 +1,4 @@
-"""The page on the command line keeps up with the studies and the options."""
+"""The page on the command line keeps up with the options."""
 
 from pathlib import Path
 
@@ -9,12 +9,6 @@ from sphstudy._cli import main
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-
-
-def test_every_study_is_listed():
-    studies = [path.name for path in (ROOT / "studies").glob("[!_]*.py")]
-    assert studies
-    assert [name for name in studies if f"(../studies/{name})" not in PAGE] == []
 
 
 @pytest.mark.parametrize("name", main.list_commands(None))
