@@ -13,44 +13,52 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sphstudy._jit import compiled
+from sphstudy._jit import compiled, inlined
 from sphstudy._special.complexes import norm, reciprocal, scaled
 
 #: Stands in for a denominator that rounds to exactly zero, at a zero of ψ_n.
 _TINY = 1e-30
 
 
-@compiled
-def is_faint(contrast: complex, x2: float) -> bool:
-    """Whether a wave that crosses the sphere is changed too little for a subtraction to tell."""
-    return norm(contrast) * (x2 + 4) < 1
+@inlined
+def _inverse(z: complex) -> complex:
+    return reciprocal(z if z != 0 else complex(_TINY))
 
 
-@compiled
+@inlined
+def is_faint(step: complex, z2: complex) -> bool:
+    """Whether changing z² by `step` changes a wave too little for a subtraction to tell."""
+    return norm(step) * (abs(z2.real) + abs(z2.imag) + 4) < norm(z2)
+
+
+@inlined
 def step_down(
     order: float,
-    epsilon: complex,
-    contrast: complex,
-    x2: float,
-    inner: complex,
-    outer: float,
+    z2_in: complex,
+    z2_out: complex,
+    step: complex,
+    u_in: complex,
+    u_out: complex,
     change: complex,
-) -> tuple[complex, float, complex]:
-    """u(z), u(x) and u(z) − u(x) at `order`, from those one order higher.
+) -> tuple[complex, complex, complex]:
+    """u at two arguments, and the first less the second, from the same one order higher.
 
-    Here z² = ε x² and `contrast` is ε − 1. For ε near 1 the difference has a recurrence of its
-    own, in which nothing cancels. Its rounding errors grow as |ε|^(−x/2), so elsewhere it is
-    better to subtract.
+    `step` is `z2_in` − `z2_out`. Where it is small the difference has a recurrence of its own, in
+    which nothing cancels. Its rounding errors grow with `step`, so elsewhere it is better to
+    subtract.
     """
-    inside = (2 * order + 3) - scaled(epsilon, x2) * inner
-    outside = (2 * order + 3) - x2 * outer
-    new_inner = reciprocal(inside if inside != 0 else complex(_TINY))
-    new_outer = 1.0 / (outside if outside != 0 else _TINY)
-    if is_faint(contrast, x2):
-        change = new_inner * scaled(contrast * inner + change, x2 * new_outer)
-    else:
-        change = new_inner - new_outer
-    return new_inner, new_outer, change
+    new_in = _inverse((2 * order + 3) - z2_in * u_in)
+    new_out = _inverse((2 * order + 3) - z2_out * u_out)
+    if is_faint(step, z2_out):
+        return new_in, new_out, new_in * new_out * (step * u_in + z2_out * change)
+    return new_in, new_out, new_in - new_out
+
+
+@inlined
+def step_up(order: float, z2: complex, s: complex) -> complex:
+    """s from the same one order lower. An imaginary part that no longer counts is dropped."""
+    s = z2 * _inverse((2 * order - 1) - s)
+    return s if abs(s.imag) > 1e-140 else complex(s.real)
 
 
 @compiled

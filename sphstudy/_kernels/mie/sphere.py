@@ -16,7 +16,43 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, fma
 from sphstudy._special.complexes import norm, reciprocal, scaled
-from sphstudy._special.riccati import is_faint, starting_order, step_down
+from sphstudy._special.riccati import starting_order
+
+_TINY = 1e-30
+
+
+@compiled
+def is_faint(contrast: complex, x2: float) -> bool:
+    """Whether a wave that crosses the sphere is changed too little for a subtraction to tell."""
+    return norm(contrast) * (x2 + 4) < 1
+
+
+@compiled
+def step_down(
+    order: float,
+    epsilon: complex,
+    contrast: complex,
+    x2: float,
+    inner: complex,
+    outer: float,
+    change: complex,
+) -> tuple[complex, float, complex]:
+    """u(z), u(x) and u(z) − u(x) at `order`, from those one order higher.
+
+    Here z² = ε x² and `contrast` is ε − 1. For ε near 1 the difference has a recurrence of its
+    own, in which nothing cancels. Its rounding errors grow as |ε|^(−x/2), so elsewhere it is
+    better to subtract.
+    """
+    inside = (2 * order + 3) - scaled(epsilon, x2) * inner
+    outside = (2 * order + 3) - x2 * outer
+    new_inner = reciprocal(inside if inside != 0 else complex(_TINY))
+    new_outer = 1.0 / (outside if outside != 0 else _TINY)
+    if is_faint(contrast, x2):
+        change = new_inner * scaled(contrast * inner + change, x2 * new_outer)
+    else:
+        change = new_inner - new_outer
+    return new_inner, new_outer, change
+
 
 #: One row of the table of low orders, the head of the series.
 ORDER = np.dtype(

@@ -20,9 +20,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, compiled_sum, fma
-from sphstudy._kernels.mie.sphere import denominators, response
+from sphstudy._kernels.mie.sphere import denominators, response, step_down
 from sphstudy._special.complexes import norm, reciprocal, scaled
-from sphstudy._special.riccati import step_down
 
 NODES = 10
 
