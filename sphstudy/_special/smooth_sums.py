@@ -36,3 +36,12 @@ def falling_exp(x: float) -> float:
     for i in range(len(_EXP_SERIES)):
         value = fma(value, x, _EXP_SERIES[i])
     return value * np.int64((np.int64(k) + 1023) << 52).view(np.float64)
+
+
+@inlined
+def falling_expm1(x: float) -> float:
+    """e^x − 1 for x ≤ 0, likewise."""
+    value = 0.0
+    for i in range(len(_EXP_SERIES) - 1):
+        value = fma(value, x, _EXP_SERIES[i])
+    return value * x if x > -0.35 else falling_exp(x) - 1.0

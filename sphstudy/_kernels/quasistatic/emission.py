@@ -3,6 +3,7 @@
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.particle import Oriented, Rates
 from sphstudy._kernels.quasistatic.self_field import self_field
 
 
@@ -20,8 +21,20 @@ def rates(
         near, far = (1 + gap) ** -3, -np.expm1(-3 * np.log1p(gap))
         perpendicular = (abs(eps * (1 + 2 * near) + 2 * far) / abs(eps + 2)) ** 2
         parallel = (abs(eps * far + (2 + near)) / abs(eps + 2)) ** 2
+    return _three(field, size, radial * perpendicular + lateral * parallel)
+
+
+def from_self_field(
+    perpendicular: Complex, parallel: Complex, size: Real, radiative: Oriented
+) -> Rates:
+    """The rates and the shift, from E⊥/E0 and E∥/E0. `size` is k1·a, with the a of E0."""
+    both = _three(perpendicular, size, radiative[0]), _three(parallel, size, radiative[1])
+    return Rates(*map(Oriented, *both))
+
+
+def _three(field: Complex, size: Real, radiative: Real) -> tuple[Real, Real, Real]:
+    with np.errstate(all="ignore"):
         factor = 1.5 / size**3
         nonradiative = factor * field.imag + 0.0  # No −0.0 for a lossless sphere.
-        radiative = radial * perpendicular + lateral * parallel
         radiative = np.where(np.isnan(nonradiative), np.nan, radiative)
         return radiative, nonradiative, -0.5 * factor * field.real

@@ -79,7 +79,7 @@ def _solve(
     if method != "spherical" and matrix.is_grid and large:
         by_row, by_column = map(matrix.by_row, rows), map(matrix.by_column, columns)
         return matrix.as_block(_on_grid(list(by_row), list(by_column), method, rtol))
-    return _combine(*_at_points(eps, gap, method, rtol), radial, lateral, factors)
+    return _combine(*at_points(eps, gap, method, rtol), radial, lateral, factors)
 
 
 def _on_grid(
@@ -94,7 +94,7 @@ def _on_grid(
         factor = row_factor[0][members, None] if row_factor else None
         if shift is None:
             gaps, place = np.unique(gap, return_inverse=True)
-            perpendicular, parallel = _at_points(eps[members, None], gaps[None], method, rtol)
+            perpendicular, parallel = at_points(eps[members, None], gaps[None], method, rtol)
             both = perpendicular[:, place], parallel[:, place]
             factors = None if factor is None else (factor, np.ones((1, 1)))
             out[members] = _combine(*both, radial[None], lateral[None], factors)
@@ -112,7 +112,8 @@ def _on_grid(
     return out
 
 
-def _at_points(eps: Complex, gap: Real, method: str, rtol: float) -> tuple[Complex, Complex]:
+def at_points(eps: Complex, gap: Real, method: str, rtol: float) -> tuple[Complex, Complex]:
+    """E⊥/E0 and E∥/E0, with no work shared between points."""
     shape = np.broadcast_shapes(eps.shape, gap.shape)
     fields = points.evaluate(flat(eps, shape), flat(gap, shape), method, rtol)
     return fields[0].reshape(shape), fields[1].reshape(shape)

@@ -1,0 +1,110 @@
+"""What a layered or nonlocal particle does to each order n, which may be fractional.
+
+To order n, all that lies within a face acts as a sphere of one permittivity ε_n. It is carried
+outwards as the contrast χ = ε_n − 1, so that a faint particle keeps its digits, and at the surface
+
+    β_n = nχ / (nχ + 2n + 1).
+
+`divisor` is the product of all denominators met on the way, up to a constant. It is smooth in n,
+and its zeros are the poles of β_n, however little of them shows through the shells.
+"""
+
+import math
+
+import numpy as np
+
+from sphstudy._jit import compiled, fma, inlined
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.smooth_sums import falling_exp, falling_expm1
+
+#: Stands in for a denominator that rounds to exactly zero.
+_TINY = 1e-60
+
+
+@inlined
+def polarisability(chi: complex, n: float) -> complex:
+    """β_n, each of its parts to full relative accuracy."""
+    real, imag = fma(n, chi.real + 2.0, 1.0), n * chi.imag
+    scale = n / (real * real + imag * imag)
+    return complex(scale * (chi.real * real + chi.imag * imag), scale * (2.0 * n + 1.0) * chi.imag)
+
+
+@compiled
+def hydrodynamic_core(
+    eps: complex, coupling: complex, z2: complex, order: Real, chi: Complex, divisor: Complex
+) -> None:
+    """ε_n = ε (n − z²u_n) / (n (1 + coupling) − z²u_n), at z = k_L a.
+
+    u_n = j_(n+1)(z) / (z j_n(z)) = 1 / (2n+3 − z²u_(n+1)) forgets its start on the way down, but
+    for a wave that travels (Re z² > 0) only above n = |z|. Whole orders share one descent.
+    """
+    size, top = math.sqrt(math.sqrt(norm(z2))), order[-1]
+    whole = order[0] == 1.0
+    n = top if whole else order[0]
+    start = max(n, 2.0 * size) if z2.real > 0.0 else n
+    if start >= 2.0 * size:
+        start += 2.0 + 20.0 / math.log(1.8 * start / size)
+    elif size < np.inf:
+        start = 8.0 + math.sqrt(n * n + 67.0 * size)
+    if whole:
+        u = 0j
+        for k in range(int(start), 0, -1):
+            u = reciprocal(2.0 * k + 3.0 - z2 * u + _TINY)
+            chi[min(k, len(order)) - 1] = u
+    else:
+        for j in range(len(order)):
+            chi[j] = 0j
+        for above in range(int(start - n), -1, -1):
+            for j in range(len(order)):
+                chi[j] = reciprocal(2.0 * (order[j] + above) + 3.0 - z2 * chi[j])
+    for j in range(len(order)):
+        slope = 1.0 - scaled(z2 * chi[j], 1.0 / order[j])
+        divisor[j] = slope + coupling
+        chi[j] = eps * slope * reciprocal(divisor[j]) - 1.0
+
+
+@compiled
+def surface_core(
+    eps: complex,
+    outside: complex,
+    d_perp: complex,
+    d_par: complex,
+    order: Real,
+    chi: Complex,
+    divisor: Complex,
+) -> None:
+    """ε_n = ε_d (ε + (n+1)(ε − ε_d) d∥) / (ε_d − n (ε − ε_d) d⊥), with lengths over the radius.
+
+    That is Feibelman's β_n, for a core in a material ε_d, `outside`.
+    """
+    normal, tangential = (eps - outside) * d_perp, (eps - outside) * d_par
+    for j in range(len(order)):
+        n = order[j]
+        divisor[j] = outside - scaled(normal, n)
+        above = outside * (eps - 1.0 + scaled(tangential, n + 1.0)) + scaled(normal, n)
+        chi[j] = above * reciprocal(divisor[j])
+
+
+@compiled
+def cross_shell(eps: complex, depth: float, order: Real, chi: Complex, divisor: Complex) -> None:
+    """Carry χ across a shell of permittivity ε, with `depth` = ln(r_outer / r_inner).
+
+    With s = e^(−(2n+1) depth), A = (n+1)(1−s)/(2n+1), B = n(1−s)/(2n+1) and w = B ε_n + A ε, the
+    new χ is the mean of the old one and ε − 1, weighted by sε and w. Its imaginary part is written
+    as the loss within plus the loss in the shell, in which nothing cancels.
+    """
+    scale = 1.0 / math.sqrt(norm(divisor[0]) + norm(divisor[-1]))
+    for j in range(len(order)):
+        n, inner = order[j], chi[j] + 1.0
+        s = falling_exp(-(2.0 * n + 1.0) * depth)
+        share = -falling_expm1(-(2.0 * n + 1.0) * depth) / (2.0 * n + 1.0)
+        a, b = (n + 1.0) * share, n * share
+        w = scaled(inner, b) + scaled(eps, a)
+        w = complex(w.real if w.real != 0.0 else _TINY, w.imag)
+        both = w + scaled(eps, s)
+        both = complex(both.real if both.real != 0.0 else _TINY, both.imag)
+        mean = (scaled(eps, s) * chi[j] + w * (eps - 1.0)) * reciprocal(both)
+        absorbed = eps.imag * (norm(w) + s * (b * norm(inner) + a * norm(eps)))
+        chi[j] = complex(mean.real, (s * norm(eps) * inner.imag + absorbed) / norm(both))
+        divisor[j] *= scaled(both, scale)
