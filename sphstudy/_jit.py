@@ -60,6 +60,9 @@ compiled = _compiler(fastmath={"contract"})
 #: For a long function in a loop that should vectorise: the compiler would leave it as a call.
 inlined = _compiler(fastmath={"contract"}, forceinline=True)
 
+#: Compile with the very roundings of NumPy, where both must give the same bits.
+compiled_exact = _compiler()
+
 #: Also let sums be reordered, so that a reduction can use vector instructions.
 compiled_sum = _compiler(fastmath={"contract", "reassoc"})
 

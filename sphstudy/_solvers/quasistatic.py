@@ -5,16 +5,30 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.quasistatic import emission, self_field
+from sphstudy._kernels.particle import Oriented, Particle
+from sphstudy._kernels.quasistatic import emission, layered, self_field
 from sphstudy._solvers.block import Block
 from sphstudy._solvers.models import Cost, Model
 from sphstudy._solvers.scene import Scene, check_gap
+
+
+def check_no_series(scene: Scene, case: str) -> None:
+    """Refuse the choice among the paper's series, which are those of one bare sphere."""
+    for method in ("spherical", "spheroidal"):
+        if scene.has("method", method):
+            raise ValueError(
+                f"method = {method!r} is a series for one bare sphere, not for {case}. Leave out "
+                "method and terms."
+            )
 
 
 def _review(scene: Scene, used: xr.Variable) -> Cost:
     bounds = scene.bounds
     if "position" in scene.inputs:
         check_gap(bounds)
+    if not bounds.particle.is_bare:
+        check_no_series(scene, "a coated or nonlocal particle")
+        return Cost(100.0, 1000.0 * (1 + len(bounds.particle.epsilon)))
     if "terms" in scene.own:
         terms = scene.own["terms"]
         return Cost(10.0 + 10.0 * float(terms.values.max()) / terms.size)
@@ -32,16 +46,27 @@ def _paper(block: Block) -> tuple[Any, ...]:
     return block.relative(block.particle.epsilon[0]), block.distance / block.particle.radius
 
 
+def _relative(block: Block) -> Particle:
+    return block.particle._replace(epsilon=tuple(map(block.relative, block.particle.epsilon)))
+
+
 def _self_field(block: Block, rtol: float, **series: Any) -> np.ndarray:
+    if not block.particle.is_bare:
+        return block.oriented(Oriented(*layered.self_field(_relative(block), block.distance, rtol)))
     return self_field.self_field(*_paper(block), block.radial, block.lateral, rtol=rtol, **series)
 
 
 def _decay_rate(block: Block, rtol: float, dipole: str = "electric", **series: Any) -> np.ndarray:
+    if not block.particle.is_bare:
+        return 1 + _rates(block, rtol)[1]
     (eps, gap), size = _paper(block), (block.wavenumber, block.particle.radius)
     return self_field.decay_rate(eps, gap, block.radial, block.lateral, size, rtol=rtol, **series)
 
 
 def _rates(block: Block, rtol: float, dipole: str = "electric") -> Any:
+    if not block.particle.is_bare:
+        rates = layered.rates(_relative(block), block.distance, block.wavenumber, rtol)
+        return tuple(block.oriented(both) for both in rates if both is not None)
     (eps, gap), size = _paper(block), block.wavenumber * block.particle.radius
     return emission.rates(eps, size, gap, block.radial, block.lateral, rtol)
 
