@@ -1,7 +1,8 @@
 """Fluorescence of a dye near a gold sphere: enhanced at a distance, quenched up close.
 
 The dye is lit from all directions, far below saturation. By reciprocity its excitation is then
-enhanced as much as its radiative rate would be at the exciting wavelength.
+enhanced as much as its radiative rate would be at the exciting wavelength. Each dye keeps its
+orientation; for a random ensemble, average the fluorescence over the angle θ with the weight sin θ.
 """
 
 import matplotlib.pyplot as plt
@@ -46,8 +47,10 @@ def plot(result):
     ss.plotting.spectrum(result.fluorescence, ax=axes[2], yscale="log", legend=False, **by_yield)
     axes[2].axhline(1, color="grey", linewidth=0.8, zorder=0)
     axes[2].set_ylim(bottom=1e-3)
+    case = ss.plotting.describe(result.drop_vars(["wavelength", "excitation_wavelength"]))
     figure.suptitle(
-        f"Gold sphere of radius {result.radius.item():g} nm in water; excitation at "
-        f"{result.excitation_wavelength.item():g} nm, emission at {result.wavelength.item():g} nm"
+        f"{case}; excitation at {result.excitation_wavelength.item():g} nm, "
+        f"emission at {result.wavelength.item():g} nm"
     )
+    ss.plotting.letter_panels(figure)
     return figure

@@ -9,7 +9,6 @@ Add --dry-run to see the size first. Stop it at any moment, and the same command
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.colors import LogNorm
 
 import sphstudy as ss
 
@@ -26,15 +25,26 @@ def study(wavelengths=250, radii=40, distances=100, model="quasistatic"):
 
 
 def plot(result):
-    # Only these slices are read from the file, however large it is.
-    rate = result.decay_rate.sel(radius=20, method="nearest").load()
-    figure, axes = plt.subplots(1, 2, figsize=(8, 3.3), sharey=True, layout="constrained")
-    scale = LogNorm(float(rate.min()), float(rate.max()))
-    for ax, orientation in zip(axes, rate.orientation.values, strict=True):
-        values = rate.sel(orientation=orientation).transpose("distance", "wavelength")
-        mesh = ax.pcolormesh(rate.wavelength, rate.distance, values, norm=scale, shading="gouraud")
-        title = f"{orientation}, a = {float(rate.radius):.3g} nm"
-        ax.set(xlabel="wavelength [nm]", yscale="log", title=title)
-    axes[0].set_ylabel("distance [nm]")
-    figure.colorbar(mesh, ax=axes, label="decay rate Γ/Γ₀")
+    # Only this slice is read, however large the file. The smallest sphere suits the model best.
+    rate = result.decay_rate.sel(radius=5, method="nearest").load()
+    perpendicular = rate.sel(orientation="perpendicular")
+    # The rate falls as 1/d³ over six decades, which would hide all else. Ratios take that out.
+    maps = [
+        (
+            perpendicular / perpendicular.max("wavelength"),
+            "Γ⊥ over its peak at that distance",
+            "magma",
+        ),
+        (perpendicular / rate.sel(orientation="parallel"), "anisotropy Γ⊥/Γ∥", "viridis"),
+    ]
+    figure, axes = plt.subplots(1, 2, figsize=(9.5, 3.7), sharey=True, layout="constrained")
+    for ax, (ratio, label, colours) in zip(axes, maps, strict=True):
+        values = ratio.transpose("distance", "wavelength")
+        bands = ax.contourf(rate.wavelength, rate.distance, values, levels=10, cmap=colours)
+        figure.colorbar(bands, label=label)
+        ax.set(xlabel="wavelength in vacuum [nm]", yscale="log")
+    axes[0].set_ylabel("distance to the surface [nm]")
+    axes[0].yaxis.set_major_formatter("{x:g}")
+    figure.suptitle(ss.plotting.describe(rate))
+    ss.plotting.letter_panels(figure)
     return figure

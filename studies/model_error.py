@@ -5,7 +5,6 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
-from matplotlib.colors import LogNorm
 
 import sphstudy as ss
 
@@ -20,7 +19,7 @@ def study(wavelength=633, sphere="gold", medium="water"):
     }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ss.ModelWarning)  # Leaving the model's range is the point.
-        quasistatic = ss.decay_rate(**setting).drop_vars("model")
+        quasistatic = ss.decay_rate(**setting, model="quasistatic").drop_vars("model")
     exact = ss.decay_rate(**setting, model="mie").drop_vars("model")
     error = quasistatic / exact - 1
     return xr.Dataset(
@@ -34,20 +33,20 @@ def study(wavelength=633, sphere="gold", medium="water"):
 
 def plot(result):
     figure, axes = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True, layout="constrained")
-    levels = {1e-3: "0.1%", 1e-2: "1%", 1e-1: "10%"}
+    # With its sign the error is smooth, so the bands stay whole where it passes through zero.
+    levels = [-50, -10, -1, -0.1, 0.1, 1, 10, 50]
+    colours = plt.colormaps["RdBu_r"](np.linspace(0.02, 0.98, len(levels) + 1))
     for ax, orientation in zip(axes, result.orientation.values, strict=True):
-        error = abs(result.error.sel(orientation=orientation))
-        mesh = error.plot(
-            ax=ax, x="distance", xscale="log", yscale="log", norm=LogNorm(1e-4, 1),
-            cmap="YlOrRd", add_colorbar=False, rasterized=True,
-        )  # fmt: skip
-        lines = ax.contour(
-            error.distance, error.radius, error, list(levels), colors="black", linewidths=0.7
+        error = 100 * result.error.sel(orientation=orientation).transpose("radius", "distance")
+        bands = ax.contourf(
+            error.distance, error.radius, error, levels, colors=colours, extend="both"
         )
-        ax.clabel(lines, fmt=levels, fontsize=9)
-        ax.set(title=orientation, xlabel="distance to the surface [nm]", ylabel="radius [nm]")
-        ax.label_outer()
-    figure.colorbar(mesh, ax=axes, extend="both", label="|quasi-static / full wave − 1|")
-    title = f"{result.sphere.item()} in {result.medium.item()}, {result.wavelength.item():g} nm"
-    figure.suptitle(f"Error of the quasi-static decay rate: {title}", parse_math=False)
+        ax.set(xscale="log", yscale="log", xlabel="distance to the surface [nm]")
+        ax.set_title(f"{orientation} dipole", fontsize="medium")
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter("{x:g}")
+    axes[0].set_ylabel("sphere radius [nm]")
+    figure.colorbar(bands, ax=axes, format="{x:+g}%", label="quasi-static over full wave, minus 1")
+    figure.suptitle(f"Error of the quasi-static decay rate: {ss.plotting.describe(result)}")
+    ss.plotting.letter_panels(figure)
     return figure

@@ -30,4 +30,6 @@ def plot(result):
         style = {"vmin": low, "vmax": high, "colorbar": ax is axes[-1], "title": f"{source} dipole"}
         ss.plotting.field_map(field.sel(source=source), ax=ax, **style)
     axes[1].set_ylabel("")
+    figure.suptitle(ss.plotting.describe(field))
+    ss.plotting.letter_panels(figure)
     return figure

@@ -36,13 +36,16 @@ def labelled(name, values, **attrs):
 def plot(result):
     figure, axes = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
     panels = [
-        ("on_axis", "height", "(a) on the axis"),
-        ("off_axis", "angle", "(b) at r = a + d"),
+        ("on_axis", "height", "on the axis"),
+        ("off_axis", "angle", "at r = a + d"),
     ]
+    axes[1].set_prop_cycle(color=["tab:purple", "tab:cyan", "tab:brown"])
     for ax, (name, hue, title) in zip(axes, panels, strict=True):
         reference = result[name + "_converged"]
         ss.plotting.convergence(
             result[name], reference=reference, hue=hue, xscale="linear", title=title, ax=ax
         )
     axes[1].set(ylabel="", xlim=(0, result.terms.max() / 1.8), ylim=(1e-16, 10))
+    figure.suptitle(ss.plotting.describe(result.drop_vars(["y", "method"])))
+    ss.plotting.letter_panels(figure)
     return figure

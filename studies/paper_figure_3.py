@@ -39,10 +39,12 @@ def plot(result):
             hue="method",
             xscale="linear",
             legend=k == count - 1,
-            title=f"({chr(ord('a') + k)}) d = {float(panel.distance):g} nm",
+            title=f"distance {float(panel.distance):g} nm",
             ax=ax,
         )
         ax.set(xlim=(0, 1.1 * terms_needed(panel).max()), ylim=(1e-16, 10))
+    figure.suptitle(ss.plotting.describe(result.drop_vars(["x", "y", "distance"])))
+    ss.plotting.letter_panels(figure)
     return figure
 
 

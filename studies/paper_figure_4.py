@@ -12,7 +12,7 @@ import sphstudy as ss
 
 def study(radius=25.0, distance=(0.5, 3.0), wavelength=633.0, terms=1200):
     common = {"radius": radius, "distance": np.atleast_1d(distance), "orientation": "perpendicular"}
-    common |= {"sphere": "gold", "medium": ss.index(1.33)}
+    common |= {"sphere": "gold", "medium": ss.index(1.33), "model": "quasistatic"}
     series = {"method": ["spherical", "spheroidal"], "terms": np.arange(1, terms + 1)}
     sums = ss.decay_rate(wavelength=wavelength, **common, **series)
     spectrum = ss.decay_rate(wavelength=np.arange(400, 901), **common)
@@ -23,11 +23,12 @@ def study(radius=25.0, distance=(0.5, 3.0), wavelength=633.0, terms=1200):
 
 def plot(result):
     figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-    title = f"(a) λ = {float(result.probe):g} nm"
-    ss.plotting.convergence(
-        result.partial_sums, hue="method", xscale="linear", title=title, ax=left
-    )
+    title = f"λ = {float(result.probe):g} nm"
+    series = {"hue": "method", "dash": "distance", "xscale": "linear"}
+    ss.plotting.convergence(result.partial_sums, title=title, ax=left, **series)
     left.set_ylim(1e-16, 10)
-    title = f"(b) a = {float(result.radius):g} nm"
-    ss.plotting.spectrum(result.spectrum, yscale="log", title=title, ax=right)
+    lines = {"dash": "distance", "color": "black", "yscale": "log"}
+    ss.plotting.spectrum(result.spectrum, title="", ax=right, **lines)
+    figure.suptitle(ss.plotting.describe(result.spectrum.drop_vars(["probe", "distance"])))
+    ss.plotting.letter_panels(figure)
     return figure

@@ -16,7 +16,7 @@ from sphstudy.plotting import convergence, field_map, letter_panels, spectrum
 from sphstudy.plotting._captions import caption, fixed_settings
 from sphstudy.plotting._colors import color_scale
 from sphstudy.plotting._grid_map import grid_map
-from sphstudy.plotting._labels import axis_label, format_value, literal
+from sphstudy.plotting._labels import axis_label, entries, format_value, literal
 from sphstudy.plotting._values import Part, Scale, check_choice, has_imaginary_part, take_part
 
 _MOST_PANELS = 12
@@ -55,30 +55,31 @@ def draw(
     lines = math.ceil(len(panels) / columns)
     width, height = (6.4, 4.4) if len(panels) == 1 else _PANEL_INCHES
     figure = Figure(figsize=(width * columns, height * lines + 0.4), layout="constrained")
-    settings = [fixed_settings(data) for _, data, _ in panels]
+    settings = [fixed_settings(view.data) for view, *_ in panels]
     common = [phrase for phrase in settings[0] if all(phrase in own for own in settings)]
     unfinished = [f"unfinished: {progress(result)}"] if progress(result) else []
     figure.suptitle(caption(unfinished + common, int(12 * width * columns)), fontsize="medium")
-    for number, ((view, data, part), own) in enumerate(zip(panels, settings, strict=True), 1):
+    for number, ((view, data, part, case), own) in enumerate(zip(panels, settings, strict=True), 1):
         ax = figure.add_subplot(lines, columns, number)
         _draw_panel(ax, view, data, part, scale)
-        ax.set_title(caption([p for p in own if p not in common], 48), fontsize="medium")
+        ax.set_title(caption([*case, *(p for p in own if p not in common)], 48), fontsize="medium")
     if len(panels) > 1 and any(view.kind != "value" for view in views):
         letter_panels(figure)
     return figure
 
 
-def _panels(view: View, show: Part | None) -> Iterator[tuple[xr.DataArray, Part | None]]:
-    """The data and the complex part for each panel."""
+def _panels(view: View, show: Part | None) -> Iterator[tuple[xr.DataArray, Part | None, list[str]]]:
+    """The data, the complex part and the words for its case, for each panel."""
     data = view.data
     parts = [show]
     if show is None and view.kind in ("lines", "map"):
         parts = ["real", "imag"] if has_imaginary_part(data) else ["real"]
     for part in parts:
         if view.facet is None:
-            yield data, part
+            yield data, part, []
         else:
-            yield from ((data.isel({view.facet: i}), part) for i in range(data.sizes[view.facet]))
+            for i, case in enumerate(entries(data, view.facet)):
+                yield data.isel({view.facet: i}), part, [case]
 
 
 def _columns(counts: list[int]) -> int:

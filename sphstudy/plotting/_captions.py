@@ -12,31 +12,31 @@ from sphstudy.plotting._labels import (
     literal,
     plain_name,
     setting,
+    typeset,
     with_units,
 )
 from sphstudy.plotting._particle import shell_names
 
-#: How a solver's parameters read, in the order in which a title gives them.
+#: What a title states after the bodies, in order. Labels are put `in_words`, and numbers in these.
 _PHRASES = {
-    "neighbour_radius": "neighbour of radius {}",
+    "mirror": "",
     "separation": "separation {}",
+    "medium": "",
     **dict.fromkeys(SPECTRAL_AXES, "{}"),
     "wavelength": "λ = {}",
     "raman_shift": "Raman shift {}",
-    "distance": "{} from the surface",
-    "position": "{} from the centre",
+    "source": "",
+    "orientation": "",
+    "dipole": "",
+    "distance": "distance {}",
+    "position": "emitter {} from the centre",
     "part": "{} part",
+    "model": "",
 }
-_ORDER = (
-    *("neighbour", "neighbour_radius", "mirror", "separation", "medium"),
-    *(*SPECTRAL_AXES, "wavelength", "raman_shift"),
-    *("source", "orientation", "distance", "position", "part", "model"),
-)
 #: Values that go without saying.
 _USUAL = {
     "method": "auto",
     "part": "total",
-    "dipole": "electric",
     "intrinsic_yield": 1,
     "raman_shift": 0,
     "factor": 1,
@@ -77,7 +77,7 @@ def fixed_settings(data: xr.DataArray | xr.Dataset) -> list[str]:
     for name in fixed.keys() & (_USUAL.keys() if from_solver else {"method"}):
         if fixed[name].values[()] == _USUAL[str(name)]:
             del fixed[name]
-    phrases = _scene(fixed, list(shell_names(data))) if from_solver else []
+    phrases = _scene(data, fixed) if from_solver else []
     return phrases + [setting(array, _text(array), plain_name(array)) for array in fixed.values()]
 
 
@@ -92,42 +92,35 @@ def caption(phrases: Iterable[str], width: int) -> str:
     return literal(",\n".join(lines[:_MOST_LINES]) + ", …" * (len(lines) > _MOST_LINES))
 
 
-def _scene(fixed: _Fixed, shells: list[tuple[str, str]]) -> list[str]:
+def _scene(data: xr.DataArray | xr.Dataset, fixed: _Fixed) -> list[str]:
     """Phrases for the particle and what is around it. Their parameters are taken out of `fixed`."""
-    phrases = [_core(fixed, "core" if shells else "sphere"), *_shells(fixed, shells)]
-    for name in _ORDER:
-        if name not in fixed:
-            continue
-        if name == "orientation":
-            phrases.append(_dipole(fixed))
-        elif name in _PHRASES:
-            phrases.append(_PHRASES[name].format(_value(fixed.pop(name))))
-        elif _is_text(fixed[name]):
-            phrases.append(in_words(name, _text(fixed.pop(name))))
-    if "dipole" in fixed:
-        phrases.append(in_words("dipole", _text(fixed.pop("dipole"))))
+    phrases = []
+    for body, prefix in (("sphere", ""), ("neighbour", "neighbour_")):
+        shells = list(shell_names(data, prefix))
+        noun = " ".join(filter(None, [prefix and body, shells and "core"])) or body
+        phrases.append(_core(noun, _label(fixed, body), _number(fixed, f"{prefix}radius")))
+        phrases += [
+            in_words("response", _label(fixed, f"{prefix}response")),
+            *_shells(fixed, shells),
+        ]
+    for name, template in _PHRASES.items():
+        if name == "orientation" and name in fixed:
+            phrases.append(_dipole(_text(fixed.pop(name)), _label(fixed, "dipole")))
+        elif text := _number(fixed, name) if template else _label(fixed, name):
+            phrases.append(template.format(text) or in_words(name, text))
     return list(filter(None, phrases))
 
 
-def _core(fixed: _Fixed, noun: str) -> str:
-    radius = f"radius {_value(fixed.pop('radius'))}" if "radius" in fixed else ""
-    if "sphere" not in fixed or not _is_text(fixed["sphere"]):
-        return radius and f"{noun} of {radius}"
-    material = _text(fixed.pop("sphere"))
+def _core(noun: str, material: str, radius: str) -> str:
     if "=" in material:
-        return f"{noun} of {material}" + (radius and f" and {radius}")
-    return f"{material} {noun}" + (radius and f" of {radius}")
+        return f"{noun} of {typeset(material)}" + (radius and f" and radius {radius}")
+    phrase = f"{material} {noun}".strip() + (radius and f" of radius {radius}")
+    return phrase if material or radius else ""
 
 
 def _shells(fixed: _Fixed, shells: list[tuple[str, str]]) -> list[str]:
     """Each shell, or a summary of many."""
-    layers = [
-        (
-            _text(fixed.pop(shell)) if shell in fixed and _is_text(fixed[shell]) else "",
-            _value(fixed.pop(thickness)) if thickness in fixed else "",
-        )
-        for shell, thickness in shells
-    ]
+    layers = [(typeset(_label(fixed, shell)), _number(fixed, size)) for shell, size in shells]
     if len(layers) > _MOST_SHELLS:
         materials = list(dict.fromkeys(material for material, _ in layers if material))
         named = 0 < len(materials) <= _MOST_SHELLS
@@ -135,21 +128,22 @@ def _shells(fixed: _Fixed, shells: list[tuple[str, str]]) -> list[str]:
     return [" ".join(filter(None, [size, material, "shell"])) for material, size in layers]
 
 
-def _dipole(fixed: _Fixed) -> str:
-    orientation = fixed.pop("orientation")
-    dipole = f"{_text(fixed.pop('dipole'))} dipole" if "dipole" in fixed else "dipole"
-    if _text(orientation).isalpha():
-        return f"{_text(orientation)} {dipole}"
-    return f"{dipole} at {_text(orientation)}° to the radius"
+def _dipole(orientation: str, kind: str) -> str:
+    dipole = f"{kind} dipole".strip()
+    if orientation.isalpha():
+        return f"{orientation} {dipole}"
+    return f"{dipole} at {orientation}° to the radius"
 
 
-def _is_text(coordinate: xr.DataArray) -> bool:
-    return coordinate.dtype.kind in "OSU"
+def _label(fixed: _Fixed, name: str) -> str:
+    """Take a parameter out of `fixed` if it is text."""
+    return _text(fixed.pop(name)) if name in fixed and fixed[name].dtype.kind in "OSU" else ""
+
+
+def _number(fixed: _Fixed, name: str) -> str:
+    """Take a parameter out of `fixed`, with its units."""
+    return with_units(fixed[name], _text(fixed.pop(name))) if name in fixed else ""
 
 
 def _text(coordinate: xr.DataArray) -> str:
     return format_value(coordinate.values[()], 5 if coordinate.name == "wavelength" else 6)
-
-
-def _value(coordinate: xr.DataArray) -> str:
-    return with_units(coordinate, _text(coordinate))

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from sphstudy.plotting._axes import Style, axes_or_new, set_title
-from sphstudy.plotting._labels import SPECTRAL_AXES, coordinates_along, is_numeric, units_of
+from sphstudy.plotting._labels import coordinates_along, is_numeric, spectral_axis, units_of
 from sphstudy.plotting._lines import check_line_count, draw_lines
 from sphstudy.plotting._particle import face_radii
 from sphstudy.plotting._values import (
@@ -163,8 +163,7 @@ def abscissa(data: xr.DataArray, x: Hashable | None) -> Hashable:
         check_choice("x", x, swept)
         return x
     if "wavelength" in swept and data["wavelength"].size > 1:
-        (along,) = data["wavelength"].dims
-        return along if along in SPECTRAL_AXES and along in data.coords else "wavelength"
+        return spectral_axis(data)
     candidates = [array for dim in data.dims for array in coordinates_along(data, dim)]
     return max(candidates, key=lambda a: (a.size > 1, is_numeric(a), a.size)).name
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-#: The dimensions that `sphstudy.energy` gives, along which `wavelength` is a further coordinate.
+#: The coordinates that `sphstudy.energy` gives, with `wavelength` beside them.
 SPECTRAL_AXES = ("energy", "frequency", "wavenumber")
 _SYMBOLS = {
     **dict.fromkeys(["degree", "degrees"], "°"),
@@ -28,6 +28,8 @@ _NAMES = {
 _LABELS = {
     ("model", "mie"): "full wave",
     ("model", "quasistatic"): "quasi-static",
+    ("response", "size_corrected"): "size-corrected",
+    ("response", "feibelman"): "Feibelman surface",
     ("source", "charge"): "point charge",
     ("source", "perpendicular"): "perpendicular dipole",
     ("source", "parallel"): "parallel dipole",
@@ -111,12 +113,22 @@ def in_words(name: Hashable, label: str) -> str:
     """A label of the coordinate `name`, such as "full wave" for the model "mie"."""
     if (name, label) in _LABELS:
         return _LABELS[str(name), label]
+    if not (name == "dipole" or _is_material(str(name))):
+        return label
+    if name == "sphere":
+        return typeset(label)
     if name == "medium":
-        return f"in a medium of {label}" if "=" in label else f"in {label}"
-    if name != "sphere" and (name == "dipole" or _is_material(str(name))):
-        noun = str(name).replace("_", " ")
-        return f"{noun} of {label}" if "=" in label else f"{label} {noun}"
-    return label
+        return f"in a medium of {typeset(label)}" if "=" in label else f"in {label}"
+    noun = str(name).replace("_", " ")
+    return f"{noun} of {typeset(label)}" if "=" in label else f"{label} {noun}"
+
+
+def typeset(material: str) -> str:
+    """The label of a constant material, such as "eps=-2+1j", as it would be printed."""
+    if not (constant := re.fullmatch(r"(eps|n)=([-+.\dej]+)", material)):
+        return material
+    value = constant[2].replace("j", "i").replace("-", "−")
+    return f"{'n' if constant[1] == 'n' else 'ε'} = {value}"
 
 
 def _is_material(name: str) -> bool:
@@ -126,7 +138,14 @@ def _is_material(name: str) -> bool:
 def coordinates_along(data: xr.DataArray | xr.Dataset, dim: Hashable) -> list[xr.DataArray]:
     """What labels a dimension: its own coordinate, else those zipped along it, else positions."""
     zipped = [array for array in data.coords.values() if array.dims == (dim,)]
+    zipped.sort(key=lambda array: array.name not in SPECTRAL_AXES)
     return [data[dim]] if dim in data.coords or not zipped else zipped
+
+
+def spectral_axis(data: xr.DataArray) -> Hashable:
+    """The coordinate as which the wavelengths were given."""
+    beside = (name for name in SPECTRAL_AXES if name in data.coords)
+    return next((n for n in beside if data[n].dims == data["wavelength"].dims), "wavelength")
 
 
 def entries(data: xr.DataArray, dim: Hashable) -> list[str]:

@@ -178,10 +178,10 @@ def is_curve(data: xr.DataArray, x: Hashable) -> bool:
     """Whether to join the points: not labels, nor samples in which other parameters jump."""
     if not is_numeric(data[x]) or data[x].size < 2:
         return False
-    if x == "wavelength" and data[x].dims[0] in SPECTRAL_AXES:
-        return True
     steps = np.diff(finite(data[x].values))
-    zipped = sum(array.dims == data[x].dims for array in data.coords.values()) > 1
+    along = {name for name, array in data.coords.items() if array.dims == data[x].dims}
+    # An energy and its wavelength are one parameter.
+    zipped = len(along - {*SPECTRAL_AXES} if "wavelength" in along else along) > 1
     return not zipped or x in data.dims or bool((steps > 0).all() or (steps < 0).all())
 
 

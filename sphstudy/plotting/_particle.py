@@ -14,10 +14,10 @@ def length(data: xr.DataArray, name: str) -> xr.DataArray:
     return in_units(name, data[name], "nm")
 
 
-def shell_names(data: xr.DataArray | xr.Dataset) -> Iterator[tuple[str, str]]:
+def shell_names(data: xr.DataArray | xr.Dataset, prefix: str = "") -> Iterator[tuple[str, str]]:
     """The coordinates for the material and the thickness of each shell, outwards."""
     suffixes = ("" if number == 1 else f"_{number}" for number in count(1))
-    names = ((f"shell{suffix}", f"thickness{suffix}") for suffix in suffixes)
+    names = ((f"{prefix}shell{suffix}", f"{prefix}thickness{suffix}") for suffix in suffixes)
     return takewhile(lambda pair: pair[1] in data.coords, names)
 
 

@@ -32,7 +32,7 @@ def legend(data, **options):
     ("coords", "title"),
     [
         (
-            {"model": "mie", "wavelength": 632.8, "method": "auto", "dipole": "electric"},
+            {"model": "mie", "wavelength": 632.8, "method": "auto", "intrinsic_yield": 1},
             "gold sphere of radius 25 nm, in water, λ = 632.8 nm, full wave",
         ),
         (
@@ -40,12 +40,13 @@ def legend(data, **options):
             "gold core of radius 25 nm, 5 nm silica shell, gold shell, in water",
         ),
         (
-            {"sphere": "ε=-2", "medium": "n=1.5", "source": "plane_wave", "part": "reflected"},
-            "sphere of ε=-2 and radius 25 nm, in a medium of n=1.5, plane wave, reflected part",
+            {"sphere": "eps=-2+1j", "medium": "n=1.5", "source": "plane_wave", "part": "reflected"},
+            "sphere of ε = −2+1i and radius 25 nm, in a medium of n = 1.5, plane wave, "
+            "reflected part",
         ),
         (
             {"radius": [1, 2], "position": 0.0, "orientation": "parallel", "dipole": "magnetic"},
-            "gold sphere, in water, parallel magnetic dipole, 0 nm from the centre",
+            "gold sphere, in water, parallel magnetic dipole, emitter 0 nm from the centre",
         ),
         (
             {"sphere": ["a", "b"], "mirror": "silver", "separation": 2.0, "orientation": 30.0},
@@ -53,8 +54,14 @@ def legend(data, **options):
             "dipole at 30° to the radius",
         ),
         (
+            {"response": "size_corrected", "neighbour": "silver", "neighbour_radius": 9.0}
+            | {"neighbour_shell": "silica", "neighbour_thickness": 2.0},
+            "gold sphere of radius 25 nm, size-corrected, silver neighbour core of radius 9 nm, "
+            "2 nm silica shell, in water",
+        ),
+        (
             {"plasma_energy": 9.0, "energy": 2.0, "wavelength": 619.92099, "distance": [3.0]},
-            "gold sphere of radius 25 nm, in water, 2 eV, λ = 619.92 nm, 3 nm from the surface, "
+            "gold sphere of radius 25 nm, in water, 2 eV, λ = 619.92 nm, distance 3 nm, "
             "plasma energy = 9 eV",
         ),
     ],
@@ -79,7 +86,7 @@ def test_a_title_stays_short_with_a_hundred_shells_and_many_parameters():
         ({"intrinsic_yield": [0.3, 1]}, ["intrinsic yield = 0.3", "intrinsic yield = 1"]),
         ({"model": ["quasistatic", "mie"]}, ["quasi-static", "full wave"]),
         ({"dipole": ["electric", "magnetic"]}, ["electric dipole", "magnetic dipole"]),
-        ({"shell_2": ["gold", "n=1.5"]}, ["gold shell 2", "shell 2 of n=1.5"]),
+        ({"shell_2": ["gold", "n=1.5"]}, ["gold shell 2", "shell 2 of n = 1.5"]),
         ({"wavenumber": [1e3, 2e3]}, ["wavenumber = 1000 cm⁻¹", "wavenumber = 2000 cm⁻¹"]),
     ],
 )

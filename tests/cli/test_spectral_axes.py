@@ -1,0 +1,69 @@
+"""`plot`, `--sel` and `export` on spectra in energy, and the words on panels."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sphstudy as ss
+from sphstudy._cli._figure import draw
+from sphstudy._cli._select import select
+from sphstudy._cli._table import table
+
+
+def saved(folder, result):
+    ss.save(result, folder / "r.nc")
+    with ss.load(folder / "r.nc") as stored:
+        return stored.load()
+
+
+@pytest.fixture(scope="module")
+def spectra(tmp_path_factory):
+    rate = ss.decay_rate(
+        wavelength=ss.energy(np.linspace(1.5, 2.8, 14)),
+        radius=10,
+        distance=np.arange(1.0, 13),
+        sphere="gold",
+        model="quasistatic",
+    )
+    return saved(tmp_path_factory.mktemp("spectra"), rate)
+
+
+def chosen(result, *sel):
+    return select(result, [], sel, [], lambda _: None)
+
+
+@pytest.mark.parametrize("sel", [(), ("distance=2",), ("wavelength=500:700", "distance=2")])
+def test_lines_and_maps_keep_the_axis_in_energy(spectra, sel):
+    assert draw(chosen(spectra, *sel), print).axes[0].get_xlabel() == "photon energy [eV]"
+
+
+def test_the_wavelength_can_be_the_axis_instead(spectra):
+    ax = draw(spectra, print, x="wavelength").axes[0]
+    assert (ax.get_xlabel(), ax.get_title()) == ("wavelength in vacuum [nm]", "perpendicular")
+
+
+@pytest.mark.parametrize("sel", ["energy=2", "energy=2 eV", "wavelength=620"])
+def test_either_spectral_coordinate_selects(spectra, sel):
+    title = draw(chosen(spectra, sel), print).get_suptitle()
+    assert "2 eV, λ = 619.92 nm" in title.replace("\n", " ")
+
+
+def test_a_table_has_both_spectral_coordinates(spectra):
+    header, row = (
+        text.split(",")
+        for _, text in table(spectra.isel(energy=[5], distance=[0], orientation=[0]))
+    )
+    cells = dict(zip(header, row, strict=True))
+    assert float(cells["energy [eV]"]) * float(cells["wavelength [nm]"]) == pytest.approx(1239.842)
+
+
+def test_a_panel_names_its_case_even_if_that_is_the_usual_one():
+    coords = {"a": np.arange(11), "b": np.arange(11), "intrinsic_yield": [0.3, 1]}
+    data = xr.DataArray(np.ones((11, 11, 2)), coords, name="q")
+    data.coords["sphere"] = ((), "gold", {"long_name": "sphere material"})
+    figure = draw(data.to_dataset(), print)
+    assert figure.get_suptitle() == "gold sphere"
+    assert [(ax.texts[0].get_text(), ax.get_title()) for ax in figure.axes] == [
+        ("(a)", "intrinsic yield = 0.3"),
+        ("(b)", "intrinsic yield = 1"),
+    ]
