@@ -17,8 +17,11 @@ _WITH_UNIT = re.compile(rf"({_NUMBER}|.*[\])])\s*((?![eE][+-]?\d|[jJ]$)[^\W\d_]+
 #: 1,000 and 0,05 are no lists that anyone would write. 1,500 is a list or a number.
 _LEADING_ZERO = re.compile(r"\d,0\d")
 _THOUSANDS = re.compile(r"[+-]?(\d{1,2}),\d{3}(\.\d*)?\s*[^\W\d]*")
-#: Words in the names of settings that cannot be lengths.
-_PURE_NUMBERS = {"count", "factor", "index", "points", "ratio", "scale", "seed", "terms", "yield"}
+#: Words in the names of settings that are not lengths in nm.
+_NOT_IN_NM = {
+    *("count", "factor", "index", "points", "ratio", "scale", "seed", "terms", "yield"),
+    *("angle", "energy", "lifetime", "um", "mm"),
+}
 _LITERAL_ERRORS = (ValueError, SyntaxError, TypeError, MemoryError, RecursionError)
 _MOST_SHOWN = 8
 
@@ -73,7 +76,9 @@ def _value(name: str, text: str, default: Any) -> Any:
         if len(units) > 1 and not any(isinstance(value, str) for value in values):
             raise ValueError("gives only some values a unit. Write it as [10,25]nm, say.")
         return values
-    if isinstance(example, Number):
+    # A list of numbers may give way to a word, as angles do to "isotropic".
+    is_word = bare[:1].isalpha() and "(" not in bare
+    if isinstance(default if is_word else example, Number):
         raise ValueError(
             f"is not like its default, {shown(default)}. Give a value such as 25, 2.5e-3, True, "
             "[10,25], linspace(400,900,101) or, for a length, 10nm. Text needs inner quotes."
@@ -84,7 +89,7 @@ def _value(name: str, text: str, default: Any) -> Any:
 def _length(name: str, text: str, default: Any) -> Any:
     """The value in nm, if it is numbers followed by a unit of length."""
     match = _WITH_UNIT.fullmatch(text)
-    if not match or _PURE_NUMBERS & set(name.lower().split("_")):
+    if not match or _NOT_IN_NM & set(name.lower().split("_")):
         return None
     if (factor := factor_between(match[2], "nm")) is None:
         if not isinstance(_example(default), Number):
@@ -94,9 +99,8 @@ def _length(name: str, text: str, default: Any) -> Any:
             f"Give it in the unit of its default, {shown(default)}, and leave the unit out."
         )
     numbers = _value(name, match[1], 0.0)
-    if np.asarray(numbers).dtype.kind not in "iuf" or _WITH_UNIT.search(
-        re.sub(RANGE, "", match[1])
-    ):
+    has_units = _WITH_UNIT.search(RANGE.sub("", match[1]))
+    if has_units or np.asarray(numbers).dtype.kind not in "iuf":
         raise ValueError("is no length. Give real numbers and then one unit, as in [10,25]nm.")
     if factor == 1:
         return numbers

@@ -33,6 +33,8 @@ from sphstudy._study.settings import parsed
         ("[10, 25] nm", 25, [10, 25]),
         ("10 nm, 0.02 um", 25, [10, 20]),
         ("10 nm", "a label", "10 nm"),
+        ("isotropic", [0, 45], "isotropic"),
+        ("[1e1,2.5e1]nm", 1, [10, 25]),
         ("2 dogs", None, "2 dogs"),
         ("run1,02.nc", None, "run1,02.nc"),
         ("1,5", "text", (1, 5)),
