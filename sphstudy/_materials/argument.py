@@ -13,7 +13,7 @@ import xarray as xr
 from sphstudy._materials.base import LONG_NAMES, Material, convert, describe_number
 from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.given import Swept
-from sphstudy._materials.lookup import find
+from sphstudy._materials.lookup import find, is_table
 
 #: A material, its name or the path of its file, or several of them.
 MaterialLike: TypeAlias = (
@@ -43,7 +43,7 @@ def resolve(
     if isinstance(value, xr.DataArray | np.ndarray | list | tuple):
         return _several(argument, value, wavelength)
     if hasattr(value, "to_list"):  # A pandas column or index.
-        return _several(argument, value.to_list(), wavelength)
+        return _several(argument, np.asarray(value), wavelength)
     one = _as_material(argument, value)
     coordinate = xr.DataArray(
         np.array(one.name), name=argument, attrs=_attrs(argument, {one.name: one})
@@ -74,8 +74,8 @@ def transparent(argument: str, coordinate: xr.DataArray, permittivity: xr.Variab
     raise ValueError(
         f"{found}, but rates are defined only in a transparent {argument}, not an absorbing one: "
         f"|Im ε| / Re ε may be {MAX_LOSS_TANGENT:g} at most. To neglect the absorption, pass "
-        f"ss.index({np.sqrt(complex(eps)).real:.4g}), or ss.index(lambda w: m.index(w).real) for "
-        "a material m."
+        f"ss.index({np.sqrt(complex(eps)).real:.4g}), or ss.index(lambda w: m.index(w).real) with "
+        "m = ss.material(...)."
     )
 
 
@@ -91,6 +91,8 @@ def _as_material(argument: str, value: Any) -> Material:
         return find(argument, value)
     if isinstance(value, numbers.Number) and not isinstance(value, bool):
         raise _bare(argument, str(value).strip("()"))
+    if is_table(value):
+        raise TypeError(f"{argument} is a {type(value).__name__}. Pass ss.material(...) of it.")
     if callable(value):
         raise _bare(argument, "function")
     raise TypeError(
@@ -104,6 +106,8 @@ def _bare(argument: str, shown: str) -> TypeError:
         f"{argument}={shown} could be a refractive index or a permittivity. Say which: "
         f"ss.index({shown}) or ss.permittivity({shown}). Water, for one, is ss.index(1.33) or "
         "ss.permittivity(1.77)."
+        + " To interpolate a table against wavelength, use ss.material(values)."
+        * (shown == "values")
     )
 
 
@@ -144,7 +148,7 @@ def _several(
     if not items:
         raise ValueError(f"{argument} is empty; give at least one material, such as 'gold'.")
     if all(isinstance(item, numbers.Number) for item in items):
-        raise _bare(argument, reprlib.repr(items))
+        raise _bare(argument, "values" if "..." in (shown := reprlib.repr(items)) else shown)
     if len(shape) > 1 and not labelled:
         raise ValueError(
             f"{argument} has shape {shape}. Name its dimensions with "

@@ -2,14 +2,16 @@
 
 import math
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from sphstudy._materials.energy import as_wavelength
+from sphstudy._materials.spectral import HC
 
 Quantity = Literal["permittivity", "index"]
 LONG_NAMES = {"permittivity": "relative permittivity", "index": "refractive index"}
@@ -45,13 +47,23 @@ class Material:
     _allow_gain: bool = False
     #: The path of its file as it was given, which tells apart files of the same name.
     _path: str = ""
+    #: Whether the model is known to be finite and without gain all through its range.
+    _proven: bool = False
 
     @property
     def is_constant(self) -> bool:
         """Whether the material needs no wavelength."""
         return not callable(self._model)
 
-    def permittivity(self, wavelength: Any = None) -> Any:
+    @overload
+    def permittivity(self, wavelength: xr.DataArray) -> xr.DataArray: ...
+    @overload
+    def permittivity(self, wavelength: float | None = None) -> complex: ...
+    @overload
+    def permittivity(self, wavelength: Sequence[float] | np.ndarray) -> np.ndarray: ...
+    def permittivity(
+        self, wavelength: ArrayLike | None = None
+    ) -> complex | np.ndarray | xr.DataArray:
         """The complex permittivity ε, relative to vacuum.
 
         Parameters
@@ -72,7 +84,13 @@ class Material:
         """
         return self._like(wavelength, "permittivity")
 
-    def index(self, wavelength: Any = None) -> Any:
+    @overload
+    def index(self, wavelength: xr.DataArray) -> xr.DataArray: ...
+    @overload
+    def index(self, wavelength: float | None = None) -> complex: ...
+    @overload
+    def index(self, wavelength: Sequence[float] | np.ndarray) -> np.ndarray: ...
+    def index(self, wavelength: ArrayLike | None = None) -> complex | np.ndarray | xr.DataArray:
         """The complex refractive index n + ik = √ε, with n ≥ 0.
 
         Parameters
@@ -126,7 +144,8 @@ class Material:
             )
         inside, known = self._within_range(nm, subject)
         values = np.asarray(self._model(inside) if inside.size else (), dtype=complex)
-        check_values(values, self._quantity, subject, self._allow_gain, inside)
+        if not self._proven:
+            check_values(values, self._quantity, subject, self._allow_gain, inside)
         values = convert(values, self._quantity, quantity)
         if known is None:
             return values.reshape(nm.shape)
@@ -156,6 +175,8 @@ class Material:
         if low_edge <= least and most <= high_edge:
             return np.clip(inside, low, high), known
         remedy = "Keep within it, or choose other data: `sphstudy materials WORD` lists ranges."
+        if low_edge <= HC / most and HC / least <= high_edge and most < 30:
+            remedy = "Wavelengths are in nm: if yours are energies in eV, pass ss.energy(values)."
         for unit, factor in (("µm", 1e3), ("metres", 1e9)):
             if low_edge <= least * factor <= high_edge or low_edge <= most * factor <= high_edge:
                 remedy = f"Wavelengths are in nm: if yours are in {unit}, multiply by {factor:g}."

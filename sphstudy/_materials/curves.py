@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from sphstudy._materials.base import Quantity, convert, describe_range
 from sphstudy._materials.spectral import to_nm
@@ -16,6 +18,8 @@ INTERPOLATIONS = ("linear", "pchip")
 _ROUNDING = 1e-14
 
 Curve = Callable[[np.ndarray], np.ndarray]
+#: Optical constants that are not named by a path: in memory, or in an open file.
+Table: TypeAlias = pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset | IO[str] | IO[bytes]
 
 
 class FileError(ValueError):
@@ -120,7 +124,8 @@ def _check_signs(name: str, samples: Samples, allow_gain: bool, takes_columns: b
     at = int(np.argmin(samples.values))
     found = f"line {samples.lines[at]}: {name} = {samples.values[at]:g} is negative"
     if name == "n" and samples.values[at] < 0:
-        remedy = "If the columns are permittivities, name them 'eps1' and 'eps2' in columns=."
+        remedy = "If the columns are permittivities, name them 'eps1' and 'eps2' in columns=, "
+ "or 'eps' if complex."
         raise FileError(
             f"{found}, which no non-magnetic material has. "
             + (remedy if takes_columns else "Choose other data.")
@@ -128,10 +133,16 @@ def _check_signs(name: str, samples: Samples, allow_gain: bool, takes_columns: b
     negative = samples.values < -_ROUNDING
     only_gain = negative.mean() > 0.5 and samples.values.max() <= 0
     if name in ("k", "eps2") and only_gain and not allow_gain:
-        remedy = f"name that column '-{name}' in columns= to " if takes_columns else ""
+        whole = "index" if name == "k" else "eps"
+        remedy = (
+            f"name that column '-{name}' in columns= to flip its sign, or "
+ f"'{whole}*' if it is complex"
+            if takes_columns
+            else "flip its sign in the file"
+        )
         raise FileError(
-            f"{found}, so Im ε < 0. Probably the file follows the n − ik convention: {remedy}flip "
-            "its sign. If it is gain, pass allow_gain=True."
+            f"{found}, so Im ε < 0. Probably the file follows the n − ik convention: {remedy}. "
+            "If it is gain, pass allow_gain=True."
         )
 
 

@@ -1,5 +1,7 @@
 """The refractiveindex.info database, from the files that the `refractiveindex` package ships."""
 
+import os
+from contextlib import suppress
 from functools import cache
 from importlib import metadata, util
 from pathlib import Path
@@ -74,6 +76,21 @@ def entry_named(name: str) -> Entry | None:
     ):
         return None
     return entry
+
+
+def locate(name: str) -> tuple[str, Path] | None:
+    """The exact name and the file of the data set that `entry_named` would find.
+
+    The catalogue is slow to read, and a name that spells a file of the main shelf can do without.
+    """
+    book, _, page = name.partition("/")
+    main = _folder() / "data" / "main"
+    # Listings, since some file systems ignore the case that tells CO from Co.
+    with suppress(OSError):
+        if book in os.listdir(main) and f"{page}.yml" in os.listdir(main / book / "nk"):
+            return name, main / book / "nk" / f"{page}.yml"
+    entry = entry_named(name)
+    return None if entry is None else (entry.name, entry.path)
 
 
 @cache

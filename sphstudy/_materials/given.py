@@ -3,10 +3,12 @@
 import reprlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from sphstudy._materials.base import (
     LONG_NAMES,
@@ -17,14 +19,16 @@ from sphstudy._materials.base import (
     describe_number,
 )
 from sphstudy._materials.energy import as_wavelength
-from sphstudy._materials.spectral import unit_named
+from sphstudy._materials.spectral import AXES, unit_named
 from sphstudy._notices import report_nan
-from sphstudy._units import in_units
+from sphstudy._units import in_units, split_units
 
 _SYMBOLS = {"permittivity": "eps", "index": "n"}
+#: A number, numbers to sweep, or a function of an array of wavelengths in nm.
+Values: TypeAlias = ArrayLike | xr.DataArray | Callable[[np.ndarray], ArrayLike]
 
 
-def permittivity(value: Any, *, name: str | None = None, allow_gain: bool = False) -> Material:
+def permittivity(value: Values, *, name: str | None = None, allow_gain: bool = False) -> Material:
     """A material from its permittivity ε, relative to vacuum.
 
     Parameters
@@ -51,7 +55,7 @@ def permittivity(value: Any, *, name: str | None = None, allow_gain: bool = Fals
     return _given(value, "permittivity", name, allow_gain)
 
 
-def index(value: Any, *, name: str | None = None, allow_gain: bool = False) -> Material:
+def index(value: Values, *, name: str | None = None, allow_gain: bool = False) -> Material:
     """A material from its refractive index n + ik, so that ε = (n + ik)².
 
     Parameters
@@ -81,11 +85,15 @@ def index(value: Any, *, name: str | None = None, allow_gain: bool = False) -> M
 def _given(value: Any, quantity: Quantity, name: str | None, allow_gain: bool) -> Material:
     call, symbol = f"ss.{quantity}(...)", _SYMBOLS[quantity]
     check_name(name)
+    if isinstance(value, pd.DataFrame | xr.Dataset):
+        raise TypeError(f"The value of {call} is a table. Pass it to ss.material(...) instead.")
     if callable(value):
         label = f"{symbol}={getattr(value, '__name__', type(value).__name__).strip('<>')}"
         reference = f"{LONG_NAMES[quantity]} from a Python function of wavelength"
         model = _Function(value, call)
         return Material(name or label, reference, model, quantity, _allow_gain=allow_gain)
+    if isinstance(value, pd.Series):
+        value = _along_spectrum(value, call)
     if isinstance(value, xr.DataArray) and unit_named(str(value.attrs.get("units"))):
         value = value.assign_attrs(units="1")  # Arithmetic on wavelengths kept their unit.
     value = in_units(f"the value of {call}", value, "1")
@@ -108,6 +116,28 @@ def _given(value: Any, quantity: Quantity, name: str | None, allow_gain: bool) -
     return Swept(name or f"{symbol} sweep", name or "", 0j, quantity, values=swept)
 
 
+def _along_spectrum(series: pd.Series, call: str) -> pd.Series | xr.DataArray:
+    """A Series whose index is a spectral axis as a DataArray, so that it is matched, not swept."""
+    from sphstudy._materials.readers.labels import AXIS, axis_kind, understand
+
+    name = str(series.index.name)
+    label, kind = understand(name), axis_kind(name)
+    unit = split_units(series.index)[1] or label.unit
+    if label.role != AXIS or not (unit or kind):
+        return series
+    if unit is None and kind != AXIS:
+        raise ValueError(
+            f"The value of {call} is indexed by {name!r}, with no unit. Give the index a name such "
+            "as 'energy (eV)', with .rename_axis(...)."
+        )
+    axis = xr.DataArray(
+        np.asarray(split_units(series.index)[0]), dims=AXIS, attrs={"units": unit or "nm"}
+    )
+    nm = as_wavelength(axis)
+    values = np.asarray(in_units(f"the value of {call}", series, "1"))
+    return xr.DataArray(values, {**nm.coords, AXIS: nm.variable}, nm.dims)
+
+
 def check_name(name: object) -> None:
     """Refuse a label that is not text."""
     if name is not None and not isinstance(name, str):
@@ -123,7 +153,7 @@ def _numbers(value: Any, subject: str) -> np.ndarray:
     if values.dtype.kind not in "iufc":
         raise TypeError(
             f"{subject} must be numbers, not {reprlib.repr(value)}. "
-            "For a name or a file use ss.material(...)."
+            "For a name, a file or a table use ss.material(...)."
         )
     values = values.astype(complex if values.dtype.kind == "c" else float)
     if np.ma.isMaskedArray(value):
@@ -171,8 +201,13 @@ class Swept(Material):
         values = self.values
         if wavelength is None:
             return values
-        if "wavelength" in values.coords:
-            own = as_wavelength(values["wavelength"])
+        spectral = [
+            key
+            for key in dict.fromkeys(["wavelength", *(name for name, _ in AXES.values())])
+            if key in values.coords and (key == "wavelength" or "units" in values[key].attrs)
+        ]
+        if spectral:
+            own = as_wavelength(values[spectral[0]])
             # A few units in the last place allow for the conversion of units, and no more.
             matches = (own.dims, own.shape) == (wavelength.dims, wavelength.shape) and np.allclose(
                 own.values, wavelength.values, rtol=1e-15, atol=0, equal_nan=True
@@ -182,12 +217,13 @@ class Swept(Material):
         else:
             return values
         if not matches:
+            column = "index" if self._quantity == "index" else "eps"
             raise ValueError(
                 f"The values of {dimension} belong to wavelengths of their own, which differ from "
-                "the wavelength argument. Pass wavelength=values.wavelength, or interpolate first "
-                "with values.interp(wavelength=...)."
+                "the wavelength argument. Pass those as wavelength=, or interpolate the table "
+                f"with ss.material(values, columns=['wavelength', {column!r}])."
             )
-        return values.drop_vars("wavelength", errors="ignore")
+        return values.drop_vars(spectral, errors="ignore")
 
     def _like(self, wavelength: Any, quantity: Quantity) -> Any:
         """A sweep has no dispersion to evaluate: its values, whatever the wavelength."""

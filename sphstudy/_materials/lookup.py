@@ -1,21 +1,24 @@
 """From a name or a path to a material. The database and the readers load on first use."""
 
 import os
+import reprlib
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+import pandas as pd
+import xarray as xr
+
 from sphstudy._materials.base import Material
-from sphstudy._materials.curves import INTERPOLATIONS, FileError, assemble
+from sphstudy._materials.curves import INTERPOLATIONS, FileError, Table, assemble
 from sphstudy._materials.given import check_name
-from sphstudy._materials.names import BUILT_IN, SHORT_NAMES
+from sphstudy._materials.names import BUILT_IN, ELEMENTS, SHORT_NAMES
 from sphstudy._materials.spectral import checked_unit
-from sphstudy._notices import did_you_mean
 
 
 def material(
-    name_or_path: str | os.PathLike[str],
+    name_or_path: str | os.PathLike[str] | Table,
     *,
     unit: str | None = None,
     columns: Sequence[str | None] | None = None,
@@ -23,21 +26,23 @@ def material(
     name: str | None = None,
     allow_gain: bool = False,
 ) -> Material:
-    """A material by name, or from a file of optical constants.
+    """A material by name, or from a file or table of optical constants.
 
     Parameters
     ----------
-    name_or_path : str or path
-        A short name such as "gold", "silver" or "water"; a refractiveindex.info data set such as
+    name_or_path : str, path, open file, DataFrame, Series, DataArray or Dataset
+        A short name such as "gold", "platinum" or "water"; a refractiveindex.info data set such as
         "Au/Johnson" (`sphstudy materials WORD` finds them); or a file: refractiveindex.info YAML
-        or CSV, SOPRA, or a text table of n and k, or of ε.
+        or CSV, SOPRA, or a text table of n and k, or of ε. A table of pandas or xarray is read
+        like such a file, with its index or coordinate as the first column if it needs an axis.
     unit : str, optional
         The unit of a table's spectral axis, where the file does not state it: "nm", "um",
         "angstrom", "mm", "cm", "m", "eV", "meV", "keV", "1/cm", "1/um", "1/m", "Hz", "GHz", "THz"
         or "rad/s".
     columns : list, optional
         For each column of a table, one of "wavelength" (the spectral axis, in `unit`), "n", "k",
-        "eps1", "eps2", or None to skip it. A minus, as in "-k", flips the sign of a column.
+        "eps1", "eps2", "index" or "eps" for complex numbers, or None to skip it. "-k" flips the
+        sign of a column, "index*" conjugates it, and "n-1" adds the 1 that it lacks.
     interpolation : {"linear", "pchip"}
         How n and k go between the rows of a table, against wavelength. "pchip" is a
         shape-preserving cubic: smooth, and without overshoot.
@@ -62,17 +67,28 @@ def material(
     >>> material("Au/Johnson")
     <Material 'Au/Johnson', 187.9 to 1937 nm>
     """
-    if not isinstance(name_or_path, str | os.PathLike):
+    if not isinstance(name_or_path, str | os.PathLike) and not is_table(name_or_path):
         raise TypeError(
-            f"name_or_path must be a name such as 'gold', or a path, not {name_or_path!r}. "
-            "For a number use ss.index(1.33) or ss.permittivity(1.77)."
+            "name_or_path must be a name such as 'gold', a path, an open file or a table of pandas "
+            f"or xarray, not {reprlib.repr(name_or_path)}. For a number use ss.index(1.33) or "
+            "ss.permittivity(1.77), and for an array or a dict of columns pd.DataFrame(...)."
         )
     if interpolation not in INTERPOLATIONS:
         raise ValueError(f"interpolation must be 'linear' or 'pchip', not {interpolation!r}.")
     check_name(name)
     unit = None if unit is None else checked_unit(unit)
-    found = find("material", name_or_path, unit, columns, interpolation, bool(allow_gain))
+    options = (unit, columns, interpolation, bool(allow_gain))
+    if isinstance(name_or_path, str | os.PathLike):
+        found = find("material", name_or_path, *options)
+    else:
+        found = _from_table(name_or_path, *options)
     return replace(found, name=name, _path="") if name else found
+
+
+def is_table(value: object) -> bool:
+    """Whether this is an open file, or an object of pandas or xarray that could be a table."""
+    frame = isinstance(value, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset)
+    return frame or callable(getattr(value, "read", None))
 
 
 def find(
@@ -92,17 +108,42 @@ def find(
     if not for_file and word in SHORT_NAMES:
         return published(SHORT_NAMES[word], word, interpolation, allow_gain)
     if os.path.exists(path := os.path.expanduser(text)) and not os.path.isdir(path):
-        file = _read(Path(path), text, unit, columns, interpolation, allow_gain)
+        file = _read(
+            Path(path), text, f"file {Path(path).name!r}", unit, columns, interpolation, allow_gain
+        )
         return replace(file, name=_label(Path(path).name, interpolation), _path=text)
+    if not for_file and word in ELEMENTS:
+        return published(ELEMENTS[word], word, interpolation, allow_gain)
 
     from sphstudy._materials import database
 
-    entry = database.entry_named(text)
-    if entry and not for_file:
-        return published(entry.name, entry.name, interpolation, allow_gain)
-    if isinstance(name, str) and (entry or word in BUILT_IN or word in SHORT_NAMES):
+    located = database.locate(text)
+    if located and not for_file:
+        return published(located[0], located[0], interpolation, allow_gain)
+    if isinstance(name, str) and (located or word in BUILT_IN | SHORT_NAMES | ELEMENTS):
         raise ValueError(f"unit= and columns= are for files, but {text!r} is a name. Omit them.")
-    raise ValueError(f"{argument}={text!r} {_why_unknown(text, for_file)}")
+
+    from sphstudy._materials.search import why_unknown
+
+    raise ValueError(f"{argument}={text!r} {why_unknown(text, for_file)}")
+
+
+def _from_table(
+    table: Table,
+    unit: str | None,
+    columns: Sequence[str | None] | None,
+    interpolation: str,
+    allow_gain: bool,
+) -> Material:
+    if isinstance(table, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset):
+        name, source = "table", f"a {type(table).__name__}"
+        shown = f"{type(table).__name__}, whose first row is line 2"
+    else:
+        path = getattr(table, "name", None)
+        name = shown = os.path.basename(path) if path and isinstance(path, str) else "table"
+        source = f"open file {name!r}"
+    found = _read(table, shown, source, unit, columns, interpolation, allow_gain)
+    return replace(found, name=_label(name, interpolation))
 
 
 def _label(name: str, interpolation: str) -> str:
@@ -116,64 +157,31 @@ def published(name: str, label: str, interpolation: str, allow_gain: bool) -> Ma
     """The data set of the database with this exact name."""
     from sphstudy._materials import database
 
-    entry = database.entry_named(name)
-    if entry is None:
+    located = database.locate(name)
+    if located is None:
         raise ValueError(f"{label!r} stands for {name!r}, which is not in {database.edition()}.")
     source = f"{name} from {database.edition()}"
-    found = _read(entry.path, name, None, None, interpolation, allow_gain, source)
+    found = _read(located[1], name, source, None, None, interpolation, allow_gain, digest=False)
     return replace(found, name=_label(label, interpolation))
 
 
 def _read(
-    path: Path,
+    table: Path | Table,
     name: str,
+    source: str,
     unit: str | None,
     columns: Sequence[str | None] | None,
     interpolation: str,
     allow_gain: bool,
-    source: str = "",
+    digest: bool = True,
 ) -> Material:
     from sphstudy._materials import readers
 
     try:
-        contents, digest = readers.read(path, unit, columns)
+        contents, sha256 = readers.read(table, unit, columns)
         model = assemble(contents, interpolation, allow_gain)
     except FileError as error:
         raise ValueError(f"Cannot read the material {name!r}: {error}") from None
-    source = source or f"file {path.name!r}, SHA-256 {digest}"
+    source = f"{source}, SHA-256 {sha256}" if digest else source
     reference = "; ".join(filter(None, (contents.reference.rstrip("."), source, model.method)))
     return Material(name, reference, model, model.quantity, model.span, allow_gain)
-
-
-def _why_unknown(text: str, for_file: bool) -> str:
-    from sphstudy._materials import database
-
-    names = [entry.name for entry in database.entries().values()]
-    book = text.strip().lower().partition("/")[0]
-    pages = [name for name in names if name.lower().partition("/")[0] == book]
-    if pages and "/" not in text and not for_file:
-        return (
-            f"needs a data set too, such as {' or '.join(map(repr, pages[:2]))}. "
-            f"`sphstudy materials {text}` lists them."
-        )
-    if os.path.isdir(text):
-        return "is a folder. Give the path of a file in it."
-    try:
-        float(text)
-    except ValueError:
-        pass
-    else:
-        return f"is a number in quotes. Use ss.index({text}) or ss.permittivity({text})."
-    folder, file = os.path.split(os.path.expanduser(text))
-    if for_file or (not pages and (Path(file).suffix or os.path.isdir(folder))):
-        try:
-            nearest = did_you_mean(file, os.listdir(folder or "."))
-        except (OSError, ValueError):
-            nearest = ""
-        return f"is not a known name, and there is no file {os.path.abspath(text)!r}.{nearest}"
-    nearest = did_you_mean(text, [*BUILT_IN, *SHORT_NAMES]) if "/" not in text else ""
-    return (
-        f"is neither a known material nor a file.{nearest or did_you_mean(text, pages or names)} "
-        f"The short names are {', '.join([*BUILT_IN, *SHORT_NAMES])}; "
-        "`sphstudy materials WORD` searches the database."
-    )

@@ -2,9 +2,10 @@
 
 import math
 import reprlib
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,19 +14,27 @@ from sphstudy._materials.given import check_name
 from sphstudy._materials.spectral import HC
 from sphstudy._units import in_units
 
+_Reals = TypeVar("_Reals", float, np.ndarray)
+
 _BLOCK = 4096  # Wavelengths at a time, so that the temporaries stay in the cache.
+_LONG = 200_000  # From here on a compiled loop repays the time to load it.
 
 
 def gold(nm: np.ndarray) -> np.ndarray:
     """ε of gold: a Drude term and two critical points (Etchegoin, Le Ru and Meyer)."""
     values = np.empty(nm.size, dtype=complex)
+    if nm.size >= _LONG and "sphstudy._jit" in sys.modules:  # It would not repay starting numba.
+        from sphstudy._materials.long_arrays import fill_gold
+
+        fill_gold(np.require(nm, requirements="CW"), values.view(float))
+        return values
     for start in range(0, nm.size, _BLOCK):
         part = slice(start, start + _BLOCK)
-        values.real[part], values.imag[part] = _gold_parts(nm[part])
+        values.real[part], values.imag[part] = gold_parts(nm[part])
     return values
 
 
-def _gold_parts(nm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def gold_parts(nm: _Reals) -> tuple[_Reals, _Reals]:
     """Re ε and Im ε in real arithmetic, which takes a fraction of the time of complex division.
 
     With w = 1/λ, a = 1/λ_j, h = 1/γ_j and the phase −π/4, the two poles of a critical point add

@@ -4,29 +4,40 @@ import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from sphstudy._materials.curves import Contents, FileError
-from sphstudy._materials.readers import decoding, refractiveindex, rows, sopra, table
+import pandas as pd
+import xarray as xr
+
+from sphstudy._materials.curves import Contents, FileError, Table
+from sphstudy._materials.readers import decoding, frames, refractiveindex, rows, sopra, table
 from sphstudy._materials.readers.columns import checked_columns
 
 
 def read(
-    path: Path, unit: str | None, columns: Sequence[str | None] | None
+    source: Path | Table, unit: str | None, columns: Sequence[str | None] | None
 ) -> tuple[Contents, str]:
-    """The contents of a file, and the SHA-256 of its bytes."""
+    """The contents of a file or a table in memory, and the SHA-256 of its bytes."""
     columns = None if columns is None else checked_columns(columns)
-    data = decoding.read_bytes(path)
+    if isinstance(source, Path):
+        data = decoding.read_bytes(source)
+    elif isinstance(source, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset):
+        data = frames.as_csv(source, unit, columns)
+    else:
+        data = decoding.read_stream(source)
+    is_yaml = isinstance(source, Path) and source.suffix.lower() in (".yml", ".yaml")
     errors = []
     # The code pages agree on digits. The right one is that in which the header makes sense.
     for text in decoding.readings(data):
         try:
-            return _parse(text, path, unit, columns), hashlib.sha256(data).hexdigest()
+            return _parse(text, is_yaml, unit, columns), hashlib.sha256(data).hexdigest()
         except FileError as error:
             errors.append(error)
     raise errors[0]
 
 
-def _parse(text: str, path: Path, unit: str | None, columns: list[str | None] | None) -> Contents:
-    if path.suffix.lower() in (".yml", ".yaml") or refractiveindex.recognises(text):
+def _parse(
+    text: str, is_yaml: bool, unit: str | None, columns: list[str | None] | None
+) -> Contents:
+    if is_yaml or refractiveindex.recognises(text):
         contents, own_unit = refractiveindex.read(text), "um"
     elif sopra.is_mat(text):
         contents, own_unit = sopra.read_mat(text), "nm"

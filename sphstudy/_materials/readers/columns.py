@@ -5,11 +5,21 @@ from collections.abc import Sequence
 
 from sphstudy._materials.curves import FileError
 from sphstudy._materials.readers.header import Header
-from sphstudy._materials.readers.labels import AXIS, Label, is_unrelated
+from sphstudy._materials.readers.labels import AXIS, Label, axis_kind, is_unrelated
+from sphstudy._materials.readers.rows import Lines
 from sphstudy._notices import did_you_mean
 
-PAIRS = (("n", "k"), ("eps1", "eps2"))
-_ROLES = (AXIS, "n", "k", "eps1", "eps2")
+_PAIRS = (("n", "k"), ("eps1", "eps2"))
+_WHOLE = (("index",), ("eps",))
+#: The ways to give the index, and the ways to give the permittivity.
+_WAYS = tuple(zip(_PAIRS, _WHOLE, strict=True))
+_ROLES = (AXIS, "n", "k", "eps1", "eps2", "index", "eps")
+_ITEMS = {AXIS: Label(AXIS)} | {
+    str(label): label
+    for role in _ROLES[1:]
+    for offset in range(1 if role in ("k", "eps2") else 2)
+    for label in (Label(role, offset=offset), Label(role, sign=-1, offset=offset))
+}
 
 
 class UnclearColumns(FileError):
@@ -23,27 +33,27 @@ def checked_columns(columns: Sequence[str | None]) -> list[str | None]:
         raise TypeError(f"columns must be a list with an item for each column, {example}.")
     columns = [item if item is None else str(item) for item in columns]
     for item in columns:
-        if item is not None and (item.removeprefix("-") not in _ROLES or item == f"-{AXIS}"):
+        if item is not None and item not in _ITEMS:
             raise ValueError(
                 f"columns holds {item!r}.{did_you_mean(item, _ROLES)} Each item is 'wavelength' "
-                "(for any spectral axis, with unit=), 'n', 'k', 'eps1', 'eps2' or None."
+                "(for any spectral axis, with unit=), 'n', 'k', 'eps1', 'eps2', for complex "
+                "numbers 'index' or 'eps', or None."
             )
-    values = sorted(item.removeprefix("-") for item in columns if item not in (None, AXIS) and item)
-    complete = (["n"], ["k", "n"], ["eps1"], ["eps1", "eps2"], ["eps1", "eps2", "k", "n"])
-    if AXIS not in columns or values not in complete:
+    values = sorted(_ITEMS[item].role for item in columns if item and item != AXIS)
+    complete = ["n", "k n", "eps1", "eps1 eps2", "eps1 eps2 k n", "index", "eps", "eps index"]
+    if AXIS not in columns or " ".join(values) not in complete:
         raise ValueError(
             f"columns={columns} must name 'wavelength', and either 'n' and 'k' or 'eps1' and "
-            f"'eps2', once each, {example}. Without 'k' or 'eps2' the material is lossless."
+            f"'eps2', or else 'index' or 'eps', once each, {example}. Without 'k' or 'eps2' the "
+            "material is lossless."
         )
     return columns
 
 
-def from_argument(
-    columns: list[str | None], header: Header, numeric: Sequence[int], length: int
-) -> dict[int, Label]:
-    """The labels by position that `columns=` gives. Axes keep the header's unit."""
-    end = numeric[-1] + 1
-    if end <= len(columns) <= max(length, len(header.names)):
+def from_argument(columns: list[str | None], header: Header, lines: Lines) -> dict[int, Label]:
+    """The labels by position that `columns=` gives. The header still gives units, and a "-1"."""
+    numeric, end = lines.numeric, lines.numeric[-1] + 1
+    if end <= len(columns) <= max(lines.length, len(header.names)):
         places: Sequence[int] = range(len(columns))
     elif len(columns) == len(numeric):  # Columns of text, and empty ones, were not counted.
         places = numeric
@@ -52,31 +62,26 @@ def from_argument(
             f"it has {end} columns, but columns= lists {len(columns)}. Give an item for each, and "
             "None for those to skip."
         )
-    units = {at: label.unit for at, label in enumerate(header.labels)}
-    return {
-        at: Label(item.removeprefix("-"), units.get(at), -1 if item.startswith("-") else 1)
-        for at, item in zip(places, columns, strict=True)
-        if item
-    }
+    labels = {at: _ITEMS[item] for at, item in zip(places, columns, strict=True) if item}
+    for at, (name, own) in enumerate(zip(*header, strict=False)):
+        if at in labels and own.offset and own.role == labels[at].role and not _is_doubtful(name):
+            labels[at] = own
+        elif at in labels:
+            labels[at] = labels[at]._replace(unit=own.unit)
+    return labels
 
 
-def from_header(header: Header, numeric: Sequence[int]) -> dict[int, Label]:
+def from_header(header: Header, lines: Lines) -> dict[int, Label]:
     """The labels by position of the axes and of the one data set that the header names."""
-    width = numeric[-1] + 1
+    numeric, width = lines.numeric, lines.numeric[-1] + 1
     if not header.labels:
-        first = dict(zip(numeric, (AXIS, "n", "k"), strict=False))
-        second = dict(zip(numeric, (AXIS, "eps1", "eps2"), strict=False))
+        axis, *rest = numeric
         raise UnclearColumns(
             f"it has no header that says what its {width} columns hold. Name them in order: for "
-            f"example {_spell(first, width)} or {_spell(second, width)}."
+            f"example {_examples(axis, rest, lines)}."
         )
     axes = {at: label for at, label in enumerate(header.labels) if label.role == AXIS}
-    sets: dict[str, dict[int, Label]] = defaultdict(dict)
-    for at, label in enumerate(header.labels):
-        if label.role not in ("", AXIS):
-            sets[label.qualifier][at] = label
-    if "" in sets and not any(map(str.isdigit, sets)):  # "n.1" is a second "n", renamed by pandas.
-        sets = {"": _without_row_index(sets[""], header.names)}
+    sets = _data_sets(header)
     unknown = [
         at
         for at in numeric
@@ -94,29 +99,33 @@ def from_header(header: Header, numeric: Sequence[int]) -> dict[int, Label]:
         raise UnclearColumns(f"{listed}, which is more than one data set. Pass {options}.")
     values = next(iter(sets.values()), {})
     roles = {label.role for label in values.values()}
-    pair = next((pair for pair in PAIRS if roles >= set(pair)), None)
+    whole = [next((way for way in ways if roles >= set(way)), ()) for ways in _WAYS]
+    kept = {at: label for at, label in values.items() if label.role in whole[0] + whole[1]}
     known = {axis: AXIS} | (choices[0] if choices else {})
     if not axes:
         raise UnclearColumns(
             f"{listed}, and none is known as a spectral axis. If it is column {axis + 1}, pass "
             f"{_spell(known, width)}."
         )
+    doubtful = [at for at in kept or values if _is_doubtful(header.names[at])]
+    if doubtful and not all(whole):  # With both n and ε, each checks the other.
+        raise UnclearColumns(
+            f"{listed}. If {header.names[doubtful[0]]!r} is n less one, pass "
+            f"{_spell(known, width)}; if the 1 numbers a sample, leave out the '-1'."
+        )
     suspects = [
         at
         for at in unknown
         if not is_unrelated(header.names[at]) and (header.names[at] or at != numeric[0])
-    ] + [at for at, label in axes.items() if at != axis and not label.unit]
-    if pair and suspects and "" not in sets:
+    ] + [at for at in axes if at != axis and not (axes[at].unit or axis_kind(header.names[at]))]
+    if kept and suspects and "" not in sets:
         raise UnclearColumns(
             f"{listed}, among which {header.names[suspects[0]]!r} may belong to another data set. "
             f"For {_named(choices[0], header)} pass {_spell(known, width)}."
         )
-    if pair:
-        keep = roles if len(roles) == 4 else pair
-        return axes | {at: label for at, label in values.items() if label.role in keep}
     # Half of a pair means a lossless material only if no column could be the other half.
-    if len(roles) == 1 and not suspects:
-        return axes | values
+    if kept or (len(roles) == 1 and not suspects):
+        return axes | (kept or values)
     if roles in ({"n"}, {"eps1"}):
         other = "k" if "n" in roles else "eps2"
         raise UnclearColumns(
@@ -125,19 +134,43 @@ def from_header(header: Header, numeric: Sequence[int]) -> dict[int, Label]:
             f"material pass {_spell(known, width)}."
         )
     rest = [at for at in numeric if at != axis and at not in axes]
-    options = " or ".join(
-        _spell({axis: AXIS} | dict(zip(rest, pair, strict=False)), width) for pair in PAIRS
-    )
     raise UnclearColumns(
         f"{listed}, which name neither n and k nor the two parts of ε. Say what they hold: for "
-        f"example {options}."
+        f"example {_examples(axis, rest, lines)}."
+    )
+
+
+def _data_sets(header: Header) -> dict[str, dict[int, Label]]:
+    """The columns of values, by the qualifier in their names."""
+    sets: dict[str, dict[int, Label]] = defaultdict(dict)
+    for at, label in enumerate(header.labels):
+        if label.role not in ("", AXIS):
+            sets[label.qualifier][at] = label
+    if "" in sets and not any(map(str.isdigit, sets)):  # "n.1" is a second "n", renamed by pandas.
+        return {"": _without_row_index(sets[""], header.names)}
+    return sets
+
+
+def _is_doubtful(name: str) -> bool:
+    """A bare "n-1" may as well be the n of sample 1."""
+    return name.lower() == "n-1"
+
+
+def _examples(axis: int, rest: list[int], lines: Lines) -> str:
+    """`columns=` for an index and for a permittivity, in the first columns that could hold them."""
+    complex_ones = [at for at in rest if at in lines.complex]
+    return " or ".join(
+        _spell(
+            {axis: AXIS} | dict(zip(complex_ones or rest, way, strict=False)), lines.numeric[-1] + 1
+        )
+        for way in (_WHOLE if complex_ones else _PAIRS)
     )
 
 
 def _without_row_index(labels: dict[int, Label], names: list[str]) -> dict[int, Label]:
     """Beside a column "n", one called just "index" counts the rows."""
     others = {at: label for at, label in labels.items() if names[at].lower() != "index"}
-    return others if any(label.role == "n" for label in others.values()) else labels
+    return others if any(label.role in ("n", "index") for label in others.values()) else labels
 
 
 def _repeats(labels: dict[int, Label]) -> bool:
@@ -147,11 +180,14 @@ def _repeats(labels: dict[int, Label]) -> bool:
 def _choices(labels: dict[int, Label]) -> list[dict[int, str]]:
     """The pairs of columns that could each be a material, from left to right."""
     choices: list[dict[int, str]] = []
-    for pair in PAIRS:
-        real, imag = ([at for at in labels if labels[at].role == role] for role in pair)
+    for way in _WAYS[0] + _WAYS[1]:
+        real, imag = (
+            [at for at in labels if labels[at].role in part] for part in (way[:1], way[1:])
+        )
         for order, first in enumerate(real):
-            members = [first, *imag[order : order + 1]]
-            choices.append({at: "-" * (labels[at].sign < 0) + labels[at].role for at in members})
+            choices.append({at: str(labels[at]) for at in [first, *imag[order : order + 1]]})
+    # Both parts come before a real part alone, which would drop the loss.
+    choices.sort(key=lambda choice: [labels[at].role for at in choice] in (["n"], ["eps1"]))
     return choices or [{at: label.role for at, label in labels.items()}]
 
 

@@ -1,14 +1,16 @@
-"""From a path to text."""
+"""From a path or an open file to text."""
 
 import codecs
 import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from sphstudy._materials.curves import FileError
 
 MAX_BYTES = 50_000_000
+_LONGEST_LINE = 200_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,6 +38,19 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise FileError(f"{error.strerror or error}.") from None
+
+
+def read_stream(file: IO[str] | IO[bytes]) -> bytes:
+    """The rest of an open file that is not too large."""
+    try:
+        content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:  # It is closed, write-only, or in another encoding.
+        raise FileError(f"the open file gives the error '{error}'. Pass its path.") from None
+    if not content:
+        raise FileError("the open file is empty, or has been read. Rewind it with .seek(0).")
+    if len(content) > MAX_BYTES:
+        raise FileError(f"it is over the limit of {MAX_BYTES / 1e6:g} MB. Thin out the table.")
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def readings(data: bytes) -> Iterator[str]:
@@ -76,4 +91,14 @@ def _tidy(text: str) -> str:
     for garbled, sign in _GARBLED.items():  # UTF-8 that was opened as Windows-1252 and saved.
         text = text.replace(garbled, sign)
     text = text.replace("\ufeff", "").replace("\u200b", "").replace("\0", "\ufffd")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") + "\n"
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") + "\n"
+    start = 0
+    while start < len(text):  # In leaps, each to the last line break within reach.
+        if (end := text.rfind("\n", start, start + _LONGEST_LINE + 1)) < 0:
+            line = text.count("\n", 0, start) + 1
+            raise FileError(
+                f"line {line} is longer than {_LONGEST_LINE:,} characters. Write the table with "
+                "one line for each wavelength."
+            )
+        start = end + 1
+    return text

@@ -51,18 +51,37 @@ def find(preamble: list[str], lines: Lines, numbered_rows: bool) -> Header:
     candidates.sort(key=lambda one: any(understand(name).role == AXIS for name in one[1]))
     spelled = _spelled_out(texts, lines)
     at, names = candidates[-1] if candidates and not spelled else (len(preamble), spelled)
-    labels = [understand(name) for name in names]
+    labels = _labels(names, lines)
     if declared := _ddscat(preamble, labels):
         names = names or [label.role for label in declared]
         labels = declared
     for line in preamble[at + 1 :]:
         labels = _with_units_row(labels, line, lines.separator)
     bare = [i for i, label in enumerate(labels) if label.role == AXIS and not label.unit]
-    if len(bare) == 1 and not any(label.unit for label in labels):
-        unit = stated_unit(preamble)  # A remark on some energy says nothing about a wavelength.
-        if unit and is_length(unit) == names_length("".join(names[bare[0] : bare[0] + 1])):
+    if bare and not any(label.unit for label in labels) and (unit := stated_unit(preamble)):
+        # A remark on some energy says nothing about a wavelength.
+        bare = [i for i in bare if is_length(unit) == names_length("".join(names[i : i + 1]))]
+        if len(bare) == 1:
             labels[bare[0]] = Label(AXIS, unit)
     return Header(names, labels)
+
+
+def _labels(names: list[str], lines: Lines) -> list[Label]:
+    """The meaning of each name, in the light of the others and of the numbers under it."""
+    labels = [understand(name) for name in names]
+    numbered = (re.fullmatch(r"(.+)-\s*[0-9]", name) for name in names)
+    if any(
+        one and not label.offset and understand(one[1]).role not in ("", AXIS)
+        for one, label in zip(numbered, labels, strict=True)
+    ):  # Beside "k-1" or "n-2", the 1 of "n-1" counts samples.
+        labels = [Label() if label.offset else label for label in labels]
+    roles = {(label.role, label.qualifier) for label in labels}
+    for at, label in enumerate(labels):
+        for real, imag, whole in (("n", "k", "index"), ("eps1", "eps2", "eps")):
+            alone = label.role == real and (imag, label.qualifier) not in roles
+            if alone and at in lines.complex and label.sign > 0:
+                labels[at] = label._replace(role=whole)
+    return labels
 
 
 def stated_unit(preamble: list[str]) -> str | None:

@@ -14,10 +14,13 @@ _LENGTH = (
     "|длинаволны|波长|波長"
 )
 _ANGULAR = "omega|ω|w|angularfrequency"
-_OTHER_AXES = (
-    "energy|energies|energie|energia|энергия|en|e|eph|hv|hν|hnu|hw|[hħ]ω|hbaromega"
-    "|wavenumbers?|wavenum|wellenzahl|wn|frequency|frequenz|freq|f|ν|nu|x"
-)
+#: Names that say which kind of axis it is, for each kind that is no length.
+_KINDS = {
+    "energy": "energy|energies|energie|energia|энергия|eph|hv|hν|hnu|hw|[hħ]ω|hbaromega",
+    "wavenumber": "wavenumbers?|wavenum|wellenzahl|wn",
+    "frequency": "frequency|frequenz|freq",
+}
+_OTHER_AXES = "|".join([*_KINDS.values(), "en|e|f|ν|nu|x"])
 _AXIS = re.compile(
     rf"(?:vacuum|vac|freespace|photon)?(?:{_LENGTH}|(?P<angular>{_ANGULAR})|{_OTHER_AXES})"
     r"(?:λ|lambda|(?<=energy)e|0|vacuum|vac)?"
@@ -46,6 +49,12 @@ _VALUES = {
     "eps1": re.compile(f"{_EPS}|{_RE}{_EPS}[1']?|{_EPS}(?:[1']|1?{_RE})"),
     "eps2": re.compile(f"{_IM}{_EPS}(?:2|'')?|{_EPS}(?:2|''|i|2?{_IM})"),
 }
+#: Names that spell out both parts, without blanks and brackets.
+_WHOLE = {
+    "index": re.compile(r"(?:[nm]=)?(?:n\+[ij]\*?(?:k|κ|kappa)|n\+k\*?[ij])"),
+    "eps": re.compile(rf"{_EPS}[1']?\+[ij]\*?{_EPS}(?:2|''|i)"),
+}
+_MINUS_ONE = re.compile(r"(.*[^\s(\[])\s*-\s*1(?:\.0*)?([)\]]*)")
 _FILLER = re.compile(
     "parts?|of|the|in|units?|relative|rel|complex|coefficient|coeff?|function|constant|values?"
     "|unitless|dimensionless|mathrm|text|rm"
@@ -68,7 +77,9 @@ _PRIMES = str.maketrans({"′": "'", "’": "'", "`": "'", '"': "''", "”": "''
 class Label(NamedTuple):
     """A column's meaning.
 
-    `role` is "wavelength" for any spectral axis, or "n", "k", "eps1" or "eps2", or empty.
+    `role` is "wavelength" for any spectral axis, or "n", "k", "eps1" or "eps2", or for complex
+    numbers "index" or "eps", or empty. The quantity is `offset` + `sign` × the column; for complex
+    numbers `sign` is that of the imaginary part.
     `qualifier` is the rest of a name such as "Au (e1)", which may tell data sets apart.
     """
 
@@ -76,6 +87,15 @@ class Label(NamedTuple):
     unit: str | None = None
     sign: int = 1
     qualifier: str = ""
+    offset: int = 0
+
+    def __str__(self) -> str:
+        """As `columns=` spells it."""
+        if self.role in _WHOLE:
+            return self.role + "-1" * self.offset + "*" * (self.sign < 0)
+        if self.sign < 0:
+            return f"{self.offset or ''}-{self.role}"
+        return self.role + "-1" * self.offset
 
 
 @lru_cache(maxsize=4096)
@@ -87,7 +107,7 @@ def understand(name: str) -> Label:
     # Alone, A is more often absorbance, and m a complex index.
     if (unit := unit_named(text)) and name.strip().lower() not in ("a", "m", "μ", "µ"):
         return Label(AXIS, unit)
-    return _axis(text) or _value(text) or Label()
+    return _axis(text) or _shifted(text) or _value(text) or Label()
 
 
 def is_unrelated(name: str) -> bool:
@@ -101,6 +121,15 @@ def is_unrelated(name: str) -> bool:
 def names_length(name: str) -> bool:
     """Whether this is a word for wavelength, rather than for another spectral axis."""
     return bool(re.search(f"(?:{_LENGTH})(?:0|vac|vacuum)?$", "".join(_words(fold(name)))))
+
+
+def axis_kind(name: str) -> str | None:
+    """What an axis measures, such as "wavelength" or "energy", if its name is plain on that."""
+    if understand(name).role != AXIS:
+        return None
+    word = "".join(_words(fold(name)))
+    kinds = (kind for kind, names in _KINDS.items() if re.search(names, word))
+    return next(kinds, AXIS if word != "l" and names_length(name) else None)
 
 
 def _words(text: str) -> list[str]:
@@ -128,7 +157,29 @@ def _axis(text: str) -> Label | None:
     return None
 
 
+def _shifted(text: str) -> Label | None:
+    """The meaning of "Re(n)-1", "Re(eps-1)" or "1-n"."""
+    if one_minus := re.fullmatch(r"[(\[]?1\s*-\s*(.+)", text):
+        rest, sign, inside = one_minus[1], -1, False
+    elif minus_one := _MINUS_ONE.fullmatch(text):
+        rest, sign, inside = minus_one[1] + minus_one[2], 1, bool(minus_one[2])
+    else:
+        return None
+    label = _value(rest)
+    if label is None or label.qualifier or label.sign < 0:
+        return Label()
+    if label.role in ("n", "eps1"):
+        return label._replace(sign=sign, offset=1)
+    return label if inside and label.role in ("k", "eps2") else Label()  # Im(m − 1) is Im(m).
+
+
 def _value(text: str) -> Label | None:
+    compact = re.sub(r"[\s_()\[\]$\\]", "", text.translate(_PRIMES))
+    if text == "nk":
+        return Label("index")
+    for role, pattern in _WHOLE.items():
+        if pattern.fullmatch(compact):
+            return Label(role)
     words = _words(text)
     sign = -1 if re.match(r"[(\[$]*-", text) else 1
     # As in "Im(-n)", "n-1", "k x1000" and "k (1e-3)".

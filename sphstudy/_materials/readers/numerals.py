@@ -24,6 +24,20 @@ NO_VALUE = re.compile(
     re.IGNORECASE,
 )
 _LIKE_NUMBER = re.compile(r"[+-]?[.,]?[0-9]")
+_MISSING = re.compile(r"|-{1,3}|[+-]?nan|#?n/?a|#nv|null|none", re.IGNORECASE)
+
+_PART = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+_I = "(?:im|[ijIJ])"
+_COMPLEX = re.compile(
+    rf"[(\[]?(?:(?P<real>[+-]?{_PART})(?=[+-]))?(?P<sign>\+?-|\+|)"
+    rf"(?:(?P<before>{_PART})\*?{_I}|(?<=[+-]){_I}\*?(?P<after>{_PART}))[)\]]?"
+)
+#: A complex number with blanks in it, as MATLAB and Julia print it, from its sign onwards.
+_SPACED = re.compile(
+    rf"(?<=[0-9.]) {{0,3}}[+-] {{0,3}}(?:{_PART}[ *]{{0,3}}{_I}\b|{_I}[ *]{{0,3}}{_PART})"
+)
+#: Fortran and C++ write (Re, Im).
+_PAIR = re.compile(r"\( *([+-]?[0-9.][0-9.eEdD+-]*) *, *\+?([-0-9.][0-9.eEdD+-]*) *\)")
 
 
 class Row(NamedTuple):
@@ -32,15 +46,37 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, at: int) -> str:
+        """The cell at this position, which is empty if the row ends before it."""
+        return self.cells[at] if at < len(self.cells) else ""
+
 
 def is_number(cell: str) -> bool:
     """Whether this is a number in some locale."""
-    return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+    return bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell) or _COMPLEX.fullmatch(cell))
+
+
+def is_complex(cell: str) -> bool:
+    """Whether this is written as a complex number, such as -9.4+1.5i."""
+    return bool(_COMPLEX.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether this says that there is no value, rather than that something went wrong."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def close_up_complex(text: str) -> str:
+    """The text with each complex number as one word, which no separator will split."""
+    text = _PAIR.sub(r"\1+\2i", text)
+    if not re.search(r"[ijIJ](?![a-ln-z])", text):
+        return text
+    return _SPACED.sub(lambda number: number[0].replace(" ", ""), text)
 
 
 def resembles_number(cell: str) -> bool:
     """Whether this is a number, a damaged one, or a mark for a missing one."""
-    return bool(_LIKE_NUMBER.match(cell) or NO_VALUE.fullmatch(cell))
+    return bool(_LIKE_NUMBER.match(cell) or NO_VALUE.fullmatch(cell) or is_complex(cell))
 
 
 def damaged(line: int, problem: str) -> FileError:
@@ -49,13 +85,42 @@ def damaged(line: int, problem: str) -> FileError:
 
 
 def parse(rows: Sequence[Row], positions: Sequence[int]) -> np.ndarray:
-    """The numbers at these positions of every row, as one array for each position."""
+    """The real numbers at these positions of every row, as one array for each position."""
+    numbers = parse_complex(rows, positions)
+    if (bad := (numbers.imag != 0).any(axis=0)).any():
+        raise damaged(rows[int(np.argmax(bad))].line, "it has a complex number for a real one")
+    return numbers.real
+
+
+def parse_complex(rows: Sequence[Row], positions: Sequence[int]) -> np.ndarray:
+    """As `parse`, but complex if any cell is."""
+    real = True
     for row in rows:
         for at in positions:
-            cell = row.cells[at] if at < len(row.cells) else ""
+            if _PLAIN.fullmatch(cell := row.cell(at)):
+                continue
             if not is_number(cell):
                 found = f"holds {reprlib.repr(cell)}, which is not a number" if cell else "is empty"
                 raise damaged(row.line, f"column {at + 1} {found}")
+            real = real and not is_complex(cell)
+    if real:
+        return _reals(rows, positions)
+    halves = [
+        Row(line, list(half))
+        for line, cells in rows
+        for half in zip(*map(_parts, cells), strict=True)
+    ]
+    return np.ascontiguousarray(_reals(halves, positions)).view(complex)
+
+
+def _parts(cell: str) -> tuple[str, str]:
+    """The texts of the real and the imaginary part."""
+    if (number := _COMPLEX.fullmatch(cell)) is None:
+        return cell, "0"
+    return number["real"] or "0", number["sign"][-1:] + (number["before"] or number["after"])
+
+
+def _reals(rows: Sequence[Row], positions: Sequence[int]) -> np.ndarray:
     mark = _decimal_mark(rows, positions)
     numbers = np.array([_column(rows, at, mark) for at in positions])
     if (bad := ~(np.abs(numbers) < 1e100).all(axis=0)).any():

@@ -9,6 +9,7 @@ import re
 
 import yaml
 
+from sphstudy._materials.air import to_vacuum
 from sphstudy._materials.curves import Analytic, Contents, FileError, Samples
 from sphstudy._materials.formulas import Formula, split_terms
 from sphstudy._materials.readers.numerals import Row, damaged, parse
@@ -46,8 +47,27 @@ def read(text: str) -> Contents:
                 raise FileError(f"line {_line(node)}: it gives {name} a second time. Keep one.")
             if not isinstance(parts.get(name), Samples):  # A table beats a formula fitted to it.
                 parts[name] = part
-    notes = (plain_text(_text(top.get(key))).rstrip(".") for key in ("references", "comments"))
+    notes = [plain_text(_text(top.get(key))).rstrip(".") for key in ("references", "comments")]
+    air, relative = _is_denied(top, "wavelength", "vacuum"), _is_denied(top, "n", "absolute")
+    if air or relative:
+        parts = {k: to_vacuum(v, air_wavelength=air, relative=relative) for k, v in parts.items()}
+        converted = " and ".join(["wavelengths"] * air + ["indices"] * relative)
+        notes.append(f"{converted} converted from standard air (Ciddor 1996) to vacuum")
     return Contents(parts, "; ".join(filter(None, notes)))
+
+
+def _is_denied(top: dict[str, yaml.Node], subject: str, quality: str) -> bool:
+    """Whether a flag such as n_is_absolute is false. Its name and place vary between editions."""
+    for section in (top, *(_fields(top.get(key)) for key in ("specs", "conditions", "properties"))):
+        for key in (f"{subject}_is_{quality}", f"{subject}_{quality}"):
+            flag = _text(section.get(key)).lower()
+            if flag in ("false", "no", "off", "0"):
+                return True
+            if flag not in ("true", "yes", "on", "1", "", "~", "null"):
+                raise FileError(
+                    f"line {_line(section[key])}: {key} is {flag!r}. Write true or false."
+                )
+    return False
 
 
 def _compose(text: str) -> yaml.Node | None:

@@ -7,7 +7,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sphstudy._materials.curves import FileError
-from sphstudy._materials.readers.numerals import NO_VALUE, Row, damaged, is_number, resembles_number
+from sphstudy._materials.readers.numerals import (
+    NO_VALUE,
+    Row,
+    close_up_complex,
+    damaged,
+    is_complex,
+    is_number,
+    resembles_number,
+)
 
 #: Runs of blanks, as a separator. Unlike the others it cannot mark an empty cell.
 BLANKS = " "
@@ -53,12 +61,14 @@ class Lines:
         What stands between cells.
     numeric : tuple of int
         The positions at which a typical row has numbers.
+    complex : set of int
+        Those of them at which numbers are complex.
     length : int
         How many cells a typical row has, with empty ones.
     """
 
     def __init__(self, text: str) -> None:
-        self._lines = text.translate(_TO_ASCII).split("\n")
+        self._lines = close_up_complex(text.translate(_TO_ASCII)).split("\n")
         if '"' in text:
             self._mend_quotes()
         sample = [
@@ -74,12 +84,12 @@ class Lines:
         if not rows:
             raise FileError(
                 "it holds no table of numbers. Each row needs a wavelength and n, or a wavelength "
-                "and n and k, or the two parts of ε, as real numbers in separate columns."
+                "and n and k, or the two parts of ε."
             )
-        # Among equally common shapes the last one wins, as titles come first.
-        self.numeric = Counter(map(_numeric_positions, rows[::-1])).most_common(1)[0][0]
-        lengths = [len(cells) for cells in rows if _numeric_positions(cells) == self.numeric]
-        self.length = Counter(lengths).most_common(1)[0][0]
+        self.numeric = _typical([_numeric_positions(cells) for cells in rows])
+        typical = [cells for cells in rows if self.is_typical(cells)]
+        self.complex = {at for at in self.numeric if any(is_complex(row[at]) for row in typical)}
+        self.length = Counter(map(len, typical)).most_common(1)[0][0]
 
     def __iter__(self) -> Iterator[tuple[Row, str]]:
         """Each line that is not blank, as cells and as text. A comment has no cells."""
@@ -142,6 +152,18 @@ class Lines:
 
 def _numeric_positions(cells: list[str]) -> tuple[int, ...]:
     return tuple(at for at, cell in enumerate(cells) if is_number(cell))
+
+
+def _typical(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
+    """The most common shape, or a fuller one in one run of rows: k may end long before n."""
+    # Among equally common shapes the last one wins, as titles come first.
+    (common, _), *others = Counter(shapes[::-1]).most_common(2)
+    for shape, count in others:
+        start = shapes.index(shape)
+        unbroken = shapes[start : start + count] == [shape] * count
+        if count > 1 and unbroken and set(shape) > set(common):
+            return shape
+    return common
 
 
 def _numeric_rows(sample: list[str], separator: str) -> list[list[str]]:

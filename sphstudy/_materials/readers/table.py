@@ -1,5 +1,6 @@
 """Text tables of n and k, or ε, against wavelength, energy, wavenumber or frequency."""
 
+import re
 import reprlib
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -10,13 +11,12 @@ import numpy as np
 from sphstudy._materials.curves import Contents, FileError, Samples
 from sphstudy._materials.readers import header as headers
 from sphstudy._materials.readers.columns import UnclearColumns, from_argument, from_header
-from sphstudy._materials.readers.labels import AXIS, Label
-from sphstudy._materials.readers.numerals import Row, damaged, is_number, parse
+from sphstudy._materials.readers.labels import AXIS, Label, axis_kind
+from sphstudy._materials.readers.numerals import Row, damaged, is_number, parse, parse_complex
 from sphstudy._materials.readers.rows import BLANKS, Lines
-from sphstudy._materials.spectral import is_length
+from sphstudy._materials.readers.samples import is_side_by_side, quantities
+from sphstudy._materials.spectral import AXES
 
-#: How far, relatively, columns that say the same thing twice may typically differ by rounding.
-_AGREEMENT = 0.05
 _UNIT_ADVICE = "pass unit='nm', unit='um', unit='angstrom', unit='m', unit='eV' or unit='1/cm'."
 
 
@@ -40,20 +40,19 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
                 f"line {block.rows[0].line}: the comma seems to be both the separator and the "
                 "decimal mark. Save it with semicolons or tabs between the columns."
             )
-        for row in block.rows:
-            lines.check_shape(row)
         try:
             labels = (
-                from_header(header, lines.numeric)
+                from_header(header, lines)
                 if columns is None
-                else from_argument(columns, header, lines.numeric, lines.length)
+                else from_argument(columns, header, lines)
             )
         except UnclearColumns as error:
             if unit or implied or any(label.unit for label in header.labels):
                 raise
             raise FileError(f"{error} The unit is not stated either: {_UNIT_ADVICE}") from None
+        labels = _without_other_axes(labels, header.names, unit)
         axes = _axes(labels, block, unit, implied, overrule=columns is not None)
-        for role, (samples, note) in _samples(block.rows, labels, axes).items():
+        for role, (samples, note) in quantities(block.rows, lines, labels, axes).items():
             pieces[role].append(samples)
             notes.append(note)
     if {"n", "k"} & set(pieces) and {"eps1", "eps2"} & set(pieces):
@@ -93,7 +92,36 @@ def _blocks(lines: Lines) -> list[_Block]:
             raise _not_a_row(row, text)
     if not blocks[-1].rows:
         raise FileError("it ends with a header that has no rows under it. Is it cut short?")
+    if _starts_with_count(blocks[0].rows, lines):
+        del blocks[0].rows[0]
     return blocks
+
+
+def _starts_with_count(rows: list[Row], lines: Lines) -> bool:
+    """Whether the first row is a line such as "201 7.87", which says how many follow."""
+    first, *rest = rows
+    word = re.match(r"[\s,;]*([0-9]{1,9})(?![^\s,;])", " ".join(first.cells))
+    if word is None or not rest:
+        return False
+    count = int(word[1])
+    if count == len(rest) and not lines.is_typical(first.cells):
+        return True
+    if len(first.cells) <= lines.numeric[-1] and lines.is_typical(rest[0].cells):
+        raise FileError(
+            f"line {first.line}: it is too short for a row, and as a count it announces {count} "
+            f"rows, but {len(rest)} follow. Correct that line, or start it with # to skip it."
+        )
+    if count == len(rest) > 1 and all(is_number(row.cell(0)) for row in rows):
+        # It has the shape of a row as well. A row would go on from the wavelengths below it.
+        axis = parse_complex(rows, [0])[0].real
+        steps = np.diff(axis)
+        turns = (steps[0] * steps[1:] < 0).all()
+        if turns or not axis[1:].min() / 10 < count < axis[1:].max() * 10:
+            raise FileError(
+                f"line {first.line}: it may be a row, or the count of the {count} rows below. If "
+                f"it is a count, start it with #; if a row, write {count} as {count}e0."
+            )
+    return False
 
 
 def _not_a_row(row: Row, text: str) -> FileError:
@@ -137,6 +165,28 @@ def _is_website_export(blocks: list[_Block], found: list[headers.Header]) -> boo
     return bool(axis.min() < 30 and axis.max() > 1e-3)
 
 
+def _without_other_axes(
+    labels: dict[int, Label], names: list[str], unit: str | None
+) -> dict[int, Label]:
+    """`unit` is for an axis of its own kind: a column "energy" beside it is not in nm too."""
+    if unit is None:
+        return labels
+    wanted = AXES[unit][0] if unit in AXES else AXIS
+    axes = [at for at, label in labels.items() if label.role == AXIS]
+    kinds = {at: axis_kind(names[at]) for at in axes if at < len(names) and not labels[at].unit}
+    others = [at for at, kind in kinds.items() if kind not in (None, wanted)]
+    if wanted in kinds.values():
+        others = [at for at, kind in kinds.items() if kind != wanted]
+    if len(others) == len(axes):
+        return labels
+    if others and is_side_by_side(labels, axes):
+        raise FileError(
+            f"its column {names[others[0]]!r} is the axis of the values after it, and cannot be in "
+            f"{unit} too. Write each axis with its unit in the header, as in 'energy (eV)'."
+        )
+    return {at: label for at, label in labels.items() if at not in others}
+
+
 def _axes(
     labels: dict[int, Label], block: _Block, unit: str | None, implied: str | None, overrule: bool
 ) -> dict[int, str]:
@@ -144,11 +194,10 @@ def _axes(
     axes = {at: label.unit for at, label in labels.items() if label.role == AXIS}
     stated = {at: own for at, own in axes.items() if own}
     bare = [at for at in axes if at not in stated]
-    values = [at for at in labels if at not in axes]
     if unit and overrule:
         return dict.fromkeys(axes, unit)
     if unit and stated and not bare and unit not in stated.values():
-        signed = {at: "-" * (label.sign < 0) + label.role for at, label in labels.items()}
+        signed = {at: str(label) for at, label in labels.items()}
         roles = [signed.get(at) for at in range(max(len(block.rows[0].cells), max(labels) + 1))]
         raise FileError(
             f"its header gives the unit {' and '.join(stated.values())}, but unit={unit!r}. Omit "
@@ -157,7 +206,7 @@ def _axes(
     if fallback := unit or (None if stated else implied):
         return stated | dict.fromkeys(bare, fallback)
     # An axis between two values belongs to the second, and cannot be done without.
-    if stated and not (bare and any(min(values) < at < max(values) for at in axes)):
+    if stated and not (bare and is_side_by_side(labels, axes)):
         return stated
     cells = [row.cells[bare[0]] for row in block.rows if bare[0] < len(row.cells)]
     cells = [cell for cell in cells if is_number(cell)] or ["nothing"]
@@ -165,54 +214,6 @@ def _axes(
         f"it does not state the unit of column {bare[0] + 1}, which runs from {cells[0]} to "
         f"{cells[-1]}: {_UNIT_ADVICE}"
     )
-
-
-def _samples(
-    rows: list[Row], labels: dict[int, Label], axes: dict[int, str]
-) -> dict[str, tuple[Samples, str]]:
-    """Each quantity of a block along its axis, with a note of where it was."""
-    places = {label.role: at for at, label in labels.items() if label.role != AXIS}
-    side_by_side = min(axes) < min(places.values()) and any(
-        min(places.values()) < at < max(places.values()) for at in axes
-    )
-    if side_by_side:  # Each has its own axis, and they need not be equally long.
-        own = {role: max(axis for axis in axes if axis < at) for role, at in places.items()}
-        groups = [([own[role]], {role: at}) for role, at in places.items()]
-    else:  # A wavelength before an energy: it is what the user will compare with.
-        groups = [(sorted(axes, key=lambda at: not is_length(axes[at])), places)]
-    found = {}
-    for shared, members in groups:
-        used = [*shared, *members.values()]
-        filled = [
-            row
-            for row in rows
-            if not side_by_side or any("".join(row.cells[at : at + 1]) for at in used)
-        ] or rows
-        numbers = dict(zip(used, parse(filled, used), strict=True))
-        numbered = [row.line for row in filled]
-        axis, *others = (
-            Samples.on_axis(numbers[at], axes[at], numbers[at], numbered) for at in shared
-        )
-        for at, other in zip(shared[1:], others, strict=True):
-            _check_agreement(axis.nm, other.nm, f"columns {shared[0] + 1} and {at + 1}")
-        for role, at in members.items():
-            minus = "-" * (labels[at].sign < 0)
-            note = f"{minus}{role} in column {at + 1} against {axes[shared[0]]}"
-            found[role] = axis._replace(values=labels[at].sign * numbers[at]), note
-    if len(found) < 4:
-        return found
-    n, k, eps1, eps2 = (found[role][0].values for role in ("n", "k", "eps1", "eps2"))
-    if not side_by_side:
-        _check_agreement((n + 1j * abs(k)) ** 2, eps1 + 1j * abs(eps2), "its n, k and its ε")
-    return {role: found[role] for role in ("n", "k")}
-
-
-def _check_agreement(first: np.ndarray, second: np.ndarray, what: str) -> None:
-    if np.mean(np.abs(first - second) > _AGREEMENT * np.abs(first)) > 0.5:
-        raise FileError(
-            f"{what} should say the same, but disagree. Choose with columns=, which takes "
-            "'wavelength', 'n', 'k', 'eps1', 'eps2' or None for each column."
-        )
 
 
 def _joined(role: str, pieces: list[Samples]) -> Samples:
