@@ -174,12 +174,15 @@ class Material:
         low_edge, high_edge = low * (1 - _EDGE), high * (1 + _EDGE)
         if low_edge <= least and most <= high_edge:
             return np.clip(inside, low, high), known
+        hints = [
+            f"if yours are in {unit}, multiply by {factor:g}"
+            for unit, factor in (("µm", 1e3), ("metres", 1e9))
+            if low_edge <= least * factor <= high_edge or low_edge <= most * factor <= high_edge
+        ]
+        if most < 30 and low_edge <= HC / most and HC / least <= high_edge:
+            hints.append("if they are energies in eV, pass ss.energy(values)")
         remedy = "Keep within it, or choose other data: `sphstudy materials WORD` lists ranges."
-        if low_edge <= HC / most and HC / least <= high_edge and most < 30:
-            remedy = "Wavelengths are in nm: if yours are energies in eV, pass ss.energy(values)."
-        for unit, factor in (("µm", 1e3), ("metres", 1e9)):
-            if low_edge <= least * factor <= high_edge or low_edge <= most * factor <= high_edge:
-                remedy = f"Wavelengths are in nm: if yours are in {unit}, multiply by {factor:g}."
+        remedy = f"Wavelengths are in nm: {'; '.join(hints)}." if hints else remedy
         raise ValueError(
             f"wavelength {least if least < low_edge else most:.9g} nm is outside the range of "
             f"{subject}, {describe_range(self.wavelength_range)}. {remedy}"

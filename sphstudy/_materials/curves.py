@@ -124,8 +124,10 @@ def _check_signs(name: str, samples: Samples, allow_gain: bool, takes_columns: b
     at = int(np.argmin(samples.values))
     found = f"line {samples.lines[at]}: {name} = {samples.values[at]:g} is negative"
     if name == "n" and samples.values[at] < 0:
-        remedy = "If the columns are permittivities, name them 'eps1' and 'eps2' in columns=, "
- "or 'eps' if complex."
+        remedy = (
+            "If the columns are permittivities, name them 'eps1' and 'eps2' in columns=, "
+            "or 'eps' if complex."
+        )
         raise FileError(
             f"{found}, which no non-magnetic material has. "
             + (remedy if takes_columns else "Choose other data.")
@@ -136,7 +138,7 @@ def _check_signs(name: str, samples: Samples, allow_gain: bool, takes_columns: b
         whole = "index" if name == "k" else "eps"
         remedy = (
             f"name that column '-{name}' in columns= to flip its sign, or "
- f"'{whole}*' if it is complex"
+            f"'{whole}*' if it is complex"
             if takes_columns
             else "flip its sign in the file"
         )

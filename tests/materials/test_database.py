@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import sphstudy as ss
 from sphstudy._cli.materials import command
-from sphstudy._materials import database
+from sphstudy._materials import database, names
 
 
 @pytest.mark.parametrize(
@@ -134,3 +134,23 @@ def test_search_lists_names_ranges_and_references():
     assert "SiO2/Malitson" in search("sio2/malit")
     with pytest.raises(ValueError, match="Did you mean 'silver'"):
         search("silvr")
+
+
+def test_elements_by_name_are_absorbing_in_the_visible():
+    for name, full in names.ELEMENTS.items():
+        assert name.replace("ces", "caes") in database.entry_named(full).substance.lower()
+        element = ss.material(name.title())
+        assert element.name == name
+        assert element.index(550) == ss.material(full).index(550)
+        assert element.index([400, 800]).imag.min() > 0
+
+
+def test_a_file_comes_before_an_element_of_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "iron").write_text("nm n\n500 2\n600 2\n")
+    assert ss.material("iron").index(550) == 2
+
+
+def test_the_short_cut_past_the_catalogue_finds_the_same_files():
+    for entry in list(database.entries().values())[::7]:
+        assert database.locate(entry.name) == (entry.name, entry.path)

@@ -282,3 +282,13 @@ def test_materials_pickle():
         copy = pickle.loads(pickle.dumps(m))
         assert (repr(copy), copy.reference) == (repr(m), m.reference)
         np.testing.assert_array_equal(copy.index(555.0), m.index(555.0))
+
+
+def test_gold_has_the_same_bits_on_a_long_array_and_needs_no_check():
+    import sphstudy._jit  # noqa: F401  As after any solver, so that the compiled loop is used.
+
+    nm, gold = np.linspace(300, 1900, 200_001), ss.material("gold")
+    eps = gold.permittivity(nm)
+    np.testing.assert_array_equal(eps[::7], gold.permittivity(nm[::7]))
+    assert np.isfinite(eps).all()
+    assert eps.imag.min() > 0

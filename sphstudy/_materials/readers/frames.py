@@ -34,9 +34,8 @@ def as_csv(
         if not any(map(_is_axis, found)):
             found = [one for one in index if one[0] != _NAMELESS or not doubtful] + found
         axes = [at for at, one in enumerate(found) if _is_axis(one)]
-    inherited = {
-        split_units(found[at][1])[1] for at in axes
-    }  # Arithmetic on an axis keeps its unit.
+    # Arithmetic on an axis keeps its unit.
+    inherited = {"nm", *(split_units(found[at][1])[1] for at in axes)}
     plain_is_nm = labelled or isinstance(table, pd.Series)
     written = [
         _axis(*one, unit, plain_is_nm) if at in axes else _value(*one, inherited)

@@ -51,6 +51,9 @@ def find(preamble: list[str], lines: Lines, numbered_rows: bool) -> Header:
     candidates.sort(key=lambda one: any(understand(name).role == AXIS for name in one[1]))
     spelled = _spelled_out(texts, lines)
     at, names = candidates[-1] if candidates and not spelled else (len(preamble), spelled)
+    if not names and preamble:  # Names of which only the axis is understood still give its unit.
+        last = _cells(preamble[-1], lines.separator)
+        names = last if len(last) > lines.numeric[-1] and understand(last[0]).unit else []
     labels = _labels(names, lines)
     if declared := _ddscat(preamble, labels):
         names = names or [label.role for label in declared]

@@ -81,7 +81,7 @@ def resembles_number(cell: str) -> bool:
 
 def damaged(line: int, problem: str) -> FileError:
     """The error for a row that cannot be read."""
-    return FileError(f"line {line}: {problem}. Correct that line, or start it with # to skip it.")
+    return FileError(f"line {line}: {problem}. Correct or delete that line.")
 
 
 def parse(rows: Sequence[Row], positions: Sequence[int]) -> np.ndarray:

@@ -109,7 +109,7 @@ def _starts_with_count(rows: list[Row], lines: Lines) -> bool:
     if len(first.cells) <= lines.numeric[-1] and lines.is_typical(rest[0].cells):
         raise FileError(
             f"line {first.line}: it is too short for a row, and as a count it announces {count} "
-            f"rows, but {len(rest)} follow. Correct that line, or start it with # to skip it."
+            f"rows, but {len(rest)} follow. Correct or delete that line."
         )
     if count == len(rest) > 1 and all(is_number(row.cell(0)) for row in rows):
         # It has the shape of a row as well. A row would go on from the wavelengths below it.
@@ -119,7 +119,7 @@ def _starts_with_count(rows: list[Row], lines: Lines) -> bool:
         if turns or not axis[1:].min() / 10 < count < axis[1:].max() * 10:
             raise FileError(
                 f"line {first.line}: it may be a row, or the count of the {count} rows below. If "
-                f"it is a count, start it with #; if a row, write {count} as {count}e0."
+                f"it is a count, delete it; if a row, write {count} as {count}e0."
             )
     return False
 
@@ -175,7 +175,7 @@ def _without_other_axes(
     axes = [at for at, label in labels.items() if label.role == AXIS]
     kinds = {at: axis_kind(names[at]) for at in axes if at < len(names) and not labels[at].unit}
     others = [at for at, kind in kinds.items() if kind not in (None, wanted)]
-    if wanted in kinds.values():
+    if wanted in kinds.values() or any(labels[at].unit == unit for at in axes):
         others = [at for at, kind in kinds.items() if kind != wanted]
     if len(others) == len(axes):
         return labels
