@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from sphstudy._solvers.scene import Scene
+from sphstudy._solvers.validity import review_feibelman, review_quasistatic
 
 
 class Cost(NamedTuple):
@@ -48,5 +49,7 @@ def review(scene: Scene, extra: float = 0.0) -> dict[str, Any]:
     costs = [
         model_for(name, in_gap=in_gap).review(scene, used) for name, used in scene.models.items()
     ]
+    review_quasistatic(scene)
+    review_feibelman(scene)
     point, setup = map(max, zip(*costs, strict=True))
     return {"cost": point + extra, "setup": setup, "sharing": SHARING}

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from sphstudy._kernels import retardation
+from sphstudy._materials.quantities import extremes
 from sphstudy._solvers.scene import Scene
 
 _SPECTRAL = ("wavelength", "sphere", "medium")
@@ -42,8 +43,8 @@ def largest_error(scene: Scene, *, briefly: bool) -> Error:
     first = _search(scene, inputs, _counts(inputs, sizes, _FIRST_LOOK, thorough=False))
     if briefly or not first.is_sample or first.size > _DECIDED:
         return first
-    # The search may take about as long as the sweep itself.
-    budget = min(max(prod(sizes.values()) // 500, _ZIPPED), _MOST)
+    # The search should be short beside the sweep itself.
+    budget = min(max(prod(sizes.values()) // 5000, _ZIPPED), _MOST)
     second = _search(scene, inputs, _counts(inputs, sizes, budget, thorough=True))
     return max(second, first, key=lambda error: error.size)
 
@@ -65,7 +66,10 @@ def _counts(
             counts[longest] = max(counts[longest] * limit // total, counts[longest] // 2, least)
 
     spheres = set(sizes) - gaps
-    thin(gaps, gaps, _GAPS, 2)
+    lowest, highest = extremes(inputs["distance"].values) if gaps else (1.0, 1.0)
+    doublings = np.nan_to_num(np.log2(highest / lowest))
+    many = prod(sizes.values()) > _ZIPPED * _GAPS  # Then one gap for each doubling will do.
+    thin(gaps, gaps, min(int(doublings) + 2, _GAPS) if many else _GAPS, 2)
     thin(geometric - gaps - spectral, spheres, budget, _RADII)
     thin(geometric & spectral, spheres, budget, _ZIPPED if thorough else 2)
     if thorough and prod(counts[dim] for dim in spheres) > _MOST // 2:
@@ -124,6 +128,8 @@ def _search(scene: Scene, inputs: Mapping[str, xr.Variable], counts: dict[Hashab
                 at = np.unravel_index(error.argmax(), error.shape)
                 if error[at] > worst.size:
                     place = {"wavelength": wavelength, "radius": radius, "distance": distance}
-                    lengths = {k: np.broadcast_to(v, error.shape)[at] for k, v in place.items()}
+                    lengths = {
+                        k: np.broadcast_to(v, error.shape).item(at) for k, v in place.items()
+                    }
                     worst = Error(error[at], quantity, ours[at], true[at], lengths, bool(picks))
     return worst

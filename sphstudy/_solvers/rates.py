@@ -13,7 +13,7 @@ from sphstudy._solvers.block import Block
 from sphstudy._solvers.docstrings import with_parameters
 from sphstudy._solvers.models import model_for, review
 from sphstudy._solvers.scene import describe
-from sphstudy._solvers.validity import review_quasistatic
+from sphstudy._solvers.validity import is_nonlocal, without_gain
 from sphstudy._sweep import Chunks, Output, Reuse
 
 _DECAY_RATE = Output("decay_rate", float, "1", "decay rate Γ/Γ₀")
@@ -71,9 +71,7 @@ def decay_rate(
     scene = describe(
         "decay_rate", locals(), dipole=check.dipole(dipole), **check.series(method, terms)
     )
-    options = review(scene)
-    review_quasistatic(scene)
-    return scene.sweep(_decay_rate, [_DECAY_RATE], **options)[_DECAY_RATE.name]
+    return scene.sweep(_decay_rate, [_DECAY_RATE], **review(scene))[_DECAY_RATE.name]
 
 
 @with_parameters
@@ -139,9 +137,7 @@ def emission(
         intrinsic_lifetime=_intrinsic_lifetime(intrinsic_lifetime),
     )
     outputs = _EMISSION if intrinsic_lifetime is None else (*_EMISSION, _LIFETIME)
-    options = review(scene, extra=10.0 * (len(outputs) - 1))
-    review_quasistatic(scene)
-    return scene.sweep(_emission, outputs, **options)
+    return scene.sweep(_emission, outputs, **review(scene, extra=10.0 * (len(outputs) - 1)))
 
 
 def _intrinsic_yield(value: Any) -> xr.DataArray:
@@ -168,8 +164,18 @@ def _intrinsic_lifetime(value: Any) -> xr.DataArray | None:
     return parameter
 
 
-def _decay_rate(block: Block, model: str, **rest: Any) -> np.ndarray:
-    return model_for(model, in_gap=block.separation is not None).decay_rate(block, **rest)
+def _rates(block: Block, model: str, **rest: Any) -> tuple[np.ndarray, ...]:
+    """Radiative rate, nonradiative rate and shift."""
+    rates = model_for(model, in_gap=block.separation is not None).rates(block, **rest)
+    return without_gain(block, rates[1], rates[0], *rates)
+
+
+def _decay_rate(block: Block, model: str, method: str, **rest: Any) -> np.ndarray:
+    if is_nonlocal(block):  # The absorption on its own shows whether the model has failed.
+        radiative, nonradiative, _ = _rates(block, model, **rest)
+        return nonradiative + (radiative if model == "mie" else 1.0)
+    decay_rate = model_for(model, in_gap=block.separation is not None).decay_rate
+    return decay_rate(block, method=method, **rest)
 
 
 def _emission(
@@ -179,8 +185,7 @@ def _emission(
     intrinsic_lifetime: np.ndarray | None = None,
     **rest: Any,
 ) -> tuple[np.ndarray, ...]:
-    rates = model_for(model, in_gap=block.separation is not None).rates
-    radiative, nonradiative, shift = rates(block, **rest)
+    radiative, nonradiative, shift = _rates(block, model, **rest)
     total = radiative + nonradiative
     with np.errstate(all="ignore"):
         every = total + (1 - intrinsic_yield) / intrinsic_yield

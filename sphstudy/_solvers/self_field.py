@@ -13,7 +13,7 @@ from sphstudy._solvers.block import Block
 from sphstudy._solvers.docstrings import with_parameters
 from sphstudy._solvers.models import model_for, review
 from sphstudy._solvers.scene import describe
-from sphstudy._solvers.validity import review_quasistatic
+from sphstudy._solvers.validity import is_nonlocal, without_gain
 from sphstudy._sweep import Chunks, Output, Reuse
 
 _OUTPUT = Output("self_field", complex, "1", "self-field E/E₀")
@@ -56,9 +56,11 @@ def self_field(
     """
     scene = describe("self_field", locals(), **check.series(method, terms))
     options = review(scene)
-    review_quasistatic(scene)
     return scene.sweep(_block, [_OUTPUT], attrs={"model": "quasistatic"}, **options)[_OUTPUT.name]
 
 
 def _block(block: Block, **rest: Any) -> np.ndarray:
-    return model_for("quasistatic", in_gap=block.separation is not None).self_field(block, **rest)
+    field = model_for("quasistatic", in_gap=block.separation is not None).self_field(block, **rest)
+    if not is_nonlocal(block) or block.medium.imag.any():  # Else Im E is the absorption.
+        return field
+    return without_gain(block, field.imag * np.sign(block.medium.real), field.real, field)[0]

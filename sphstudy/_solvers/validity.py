@@ -1,7 +1,11 @@
-"""Warning where the quasi-static model does not describe the physics."""
+"""Saying where a model does not describe the physics."""
+
+from typing import Any
 
 import numpy as np
 
+from sphstudy._notices import report_nan
+from sphstudy._solvers.block import Block
 from sphstudy._solvers.bounds import greatest
 from sphstudy._solvers.probe import Error, largest_error
 from sphstudy._solvers.scene import Scene
@@ -10,6 +14,7 @@ _LARGEST_REACH = 1.0  # k1(a + d), beyond which the model makes no sense
 _SMALL = 0.1  # k1·a, at which retardation moves the rate in a gap by about 5%
 #: The error to warn of. Between the points of a sample, it can be larger.
 _TOLERATED, _TOLERATED_IN_SAMPLE = 0.05, 0.03
+_FEIBELMAN_GAP = 3.0  # In units of |d⊥| or |d∥|
 
 _FULL_WAVE = "Use model='mie' for the full-wave result"
 _ACCEPT = "name model='quasistatic' to accept this one"
@@ -62,3 +67,55 @@ def _in_words(error: Error) -> str:
         f"{100 * error.size:.0f}%{' or more' * error.is_sample}: it is {error.quasistatic:.3g} "
         f"where the full wave gives about {error.full_wave:.3g} ({where})."
     )
+
+
+def review_feibelman(scene: Scene) -> None:
+    """Add a caution if the emitter comes too near a core for a theory of first order in d."""
+    bounds, faces = scene.bounds, []
+    if scene.particle.response == "feibelman":
+        first = bounds.particle
+        if "position" in scene.inputs:
+            faces.append(("", scene.inputs["position"] - scene.inputs["radius"]))
+        else:
+            faces.append(("", bounds.distance + (first.outer_radius - first.radius)))
+    if scene.neighbour and bounds.neighbour and scene.neighbour.response == "feibelman":
+        cover = bounds.neighbour.outer_radius - bounds.neighbour.radius
+        given = scene.inputs.get("distance", bounds.distance)
+        faces.append((scene.neighbour.prefix, bounds.separation - given + cover))
+    ratios = [
+        greatest(np.multiply, abs(scene.inputs[prefix + name]), 1 / gap.where(gap > 0))
+        for prefix, gap in faces
+        for name in ("d_perp", "d_par")
+    ]
+    if (ratio := np.fmax.reduce(ratios, initial=0.0)) > 1 / _FEIBELMAN_GAP:
+        scene.cautions.append(
+            f"The emitter comes within {1 / ratio:.2g} Feibelman lengths of the metal. That theory "
+            f"is of first order in them, and within about {_FEIBELMAN_GAP:g} its rates run away or "
+            "turn negative. Use a wider gap, or ss.hydrodynamic."
+        )
+
+
+def is_nonlocal(block: Block) -> bool:
+    """Whether either core is."""
+    return any(p and p.nonlocality is not None for p in (block.particle, block.neighbour))
+
+
+def without_gain(block: Block, loss: Any, scale: Any, *values: Any) -> tuple[Any, ...]:
+    """`values`, but NaN where a nonlocal model makes the `loss` of a passive particle negative.
+
+    `scale` is the size of the numbers whose rounding `loss` may show.
+    """
+    if not is_nonlocal(block):
+        return values
+    unphysical = loss < -1e-12 * abs(scale)
+    for particle in filter(None, (block.particle, block.neighbour)):
+        for epsilon in particle.epsilon:
+            unphysical = unphysical & (epsilon.imag >= 0)
+    if not unphysical.any():
+        return values
+    report_nan(
+        "Some points are NaN: the nonlocal model gives a negative absorption there. Feibelman's "
+        "first-order theory does so at gaps of a few |d_perp|, and the hydrodynamic model if "
+        "`damping` is more than the material's measured loss allows."
+    )
+    return tuple(np.where(unphysical, np.nan * value, value) for value in values)

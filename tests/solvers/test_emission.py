@@ -66,6 +66,7 @@ def test_a_grid_equals_its_points(chunks):
 def test_quasistatic_formulas():
     eps, medium = -11.4 + 1.2j, 1.77
     materials = {"sphere": ss.permittivity(eps), "medium": ss.permittivity(medium)}
+    materials["model"] = "quasistatic"
     result = emission(**materials)
     n, eps, t, size = np.arange(1, 400), eps / medium, 25 / 28, 2 * np.pi * medium**0.5 * 25 / 633
     beta = n * (eps - 1) / (n * (eps + 1) + 1)

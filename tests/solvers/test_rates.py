@@ -51,11 +51,12 @@ def test_a_huge_sweep_is_lazy_and_a_slice_is_small():
         "distance": np.linspace(0.1, 20, 1000),
     }
     with dask.config.set(scheduler=lambda *args, **kwargs: pytest.fail("computed early")):
-        rate = ss.decay_rate(**{**POINT, **axes})
+        rate = ss.decay_rate(**{**POINT, **axes}, model="quasistatic")
     assert rate.size == 10**10
     assert 8 * np.prod(rate.data.chunksize) <= 32 * 2**20
     corner = {name: axis[-1] for name, axis in axes.items()}
-    np.testing.assert_allclose(rate[-1, -1, -1], ss.decay_rate(**{**POINT, **corner}), rtol=1e-12)
+    expected = ss.decay_rate(**{**POINT, **corner}, model="quasistatic")
+    np.testing.assert_allclose(rate[-1, -1, -1], expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_angles_with_units_are_converted():
 
 
 def test_limits_see_only_the_pairs_that_are_zipped():
-    radius = xr.DataArray([1e-3, 30], dims="i")
+    radius = xr.DataArray([0.2, 30], dims="i")
     assert np.isfinite(
         ss.decay_rate(**{**POINT, "radius": radius, "distance": 1e-6 * radius})
     ).all()
@@ -140,7 +141,7 @@ def test_rates_need_a_transparent_medium():
 
 def test_terms_are_kept_in_one_chunk_unless_they_are_zipped():
     series = {**POINT, "method": "spherical"}
-    swept = ss.self_field(**series | {"distance": np.arange(1, 500)}, terms=np.arange(1, 5001))
+    swept = ss.self_field(**series | {"distance": np.arange(1, 500) / 20}, terms=np.arange(1, 5001))
     assert swept.data.npartitions > 1
     assert swept.chunksizes["terms"] == (5000,)
     terms = xr.DataArray(np.full(3_000_000, 9), dims="i")

@@ -176,7 +176,7 @@ def spectrum(name: str, function: Callable[..., Any], wavelength: xr.DataArray |
 
 
 def core_response(
-    epsilon: Complex, wavelength: Real, radius: Real, given: Mapping[str, Any]
+    epsilon: Complex, wavelength: Any, radius: Real, given: Mapping[str, Any]
 ) -> tuple[Complex, Hydrodynamic | Feibelman | None]:
     """On a block: the core's permittivity and nonlocality, from the `PARAMETERS` that it has."""
     if "d_perp" in given:
