@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,10 @@ class AccuracyWarning(SphstudyWarning):
 class ModelWarning(SphstudyWarning):
     """The model is used outside the range in which it describes the physics."""
 
+
+#: The references of the materials met in this process, by label; "" for one that has none.
+#: Joining results keeps the attributes of the first alone, and `save` finds the others here.
+SOURCES: defaultdict[str, set[str]] = defaultdict(set)
 
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 

@@ -83,9 +83,7 @@ def described(name: str, value: Any) -> xr.DataArray:
 def number(name: str, value: Any, *, real: bool = True) -> xr.DataArray:
     """Numbers in the argument's unit. NaN is allowed."""
     unit = attributes(name)["units"]
-    as_given = getattr(value, "dtype", None) == np.float32 and split_units(value)[1] is None
-    convert = as_wavelength if name == "wavelength" else lambda given: in_units(name, given, unit)
-    parameter = described(name, value if as_given else convert(value))
+    parameter = described(name, converted(name, value, unit))
     values = parameter.values
     if values.dtype.kind == "O" and all(isinstance(item, Real) for item in values.flat):
         values = values.astype(float)
@@ -96,6 +94,13 @@ def number(name: str, value: Any, *, real: bool = True) -> xr.DataArray:
         )
     parameter.data = as_labels(values)
     return parameter
+
+
+def converted(name: str, value: Any, unit: str) -> Any:
+    """The numbers in `unit`. A plain float32 array is left as it is, for `as_labels`."""
+    if getattr(value, "dtype", None) == np.float32 and split_units(value)[1] is None:
+        return value
+    return as_wavelength(value) if name == "wavelength" else in_units(name, value, unit)
 
 
 def as_labels(values: np.ndarray) -> np.ndarray:

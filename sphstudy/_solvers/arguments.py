@@ -9,9 +9,8 @@ import numpy as np
 import xarray as xr
 
 from sphstudy._kernels.accuracy import ROUNDING_FLOOR
-from sphstudy._materials.quantities import Numbers, Words, as_labels, described, number
+from sphstudy._materials.quantities import Numbers, Words, as_labels, converted, described, number
 from sphstudy._notices import AccuracyWarning, did_you_mean, warn
-from sphstudy._units import in_units
 
 MOST_TERMS = 10_000_000
 
@@ -44,7 +43,7 @@ def choice(name: str, value: Any, known: Collection[str]) -> xr.DataArray:
 
 def orientation(value: Any) -> tuple[xr.DataArray, xr.Variable, xr.Variable]:
     """The coordinate, and the weights of the perpendicular and the parallel dipole."""
-    parameter = described("orientation", in_units("orientation", value, "degree"))
+    parameter = described("orientation", converted("orientation", value, "degree"))
     values = parameter.values
     if values.dtype.kind in "iuf":
         parameter.data = as_labels(values)

@@ -111,12 +111,14 @@ def describe(solver: str, arguments: Mapping[str, Any], **own: xr.DataArray | No
     given = dict(arguments)  # A debugger may refresh the caller's `locals()`.
     rtol, spectrum = check.tolerance(given["rtol"]), _spectrum(solver, given["wavelength"])
     wavelength = spectrum.get("wavelength")
+    if wavelength is not None and wavelength.dtype == np.float32:
+        wavelength = wavelength.astype(float)
     check_material("medium", given["medium"])
     scene = Scene(solver, given, rtol, resolve_body("sphere", given["sphere"], wavelength))
     medium, epsilon = resolve("medium", given["medium"], wavelength)
     # Materials come first among the inputs, so that consecutive points share their tables.
     if wavelength is not None:
-        scene.inputs["wavelength"] = as_input(wavelength)
+        scene.inputs["wavelength"] = wavelength.variable
     scene.inputs |= {"sphere": scene.particle.inputs["sphere"], "medium": epsilon}
     scene.inputs |= scene.particle.inputs
     groups = {"wavelength": spectrum, "sphere": scene.particle.coordinates}
@@ -130,7 +132,7 @@ def describe(solver: str, arguments: Mapping[str, Any], **own: xr.DataArray | No
     for body in filter(None, (scene.particle, scene.neighbour)):
         scene.coordinates |= body.derived
     if scene.neighbour is not None:
-        _follow(scene.coordinates, neighbour="sphere", neighbour_radius="radius")
+        _follow(scene)
     shared_sizes(scene.coordinates)
 
     _check_permittivities(scene)
@@ -217,14 +219,18 @@ def _second_body(
     return found
 
 
-def _follow(coordinates: dict[str, xr.DataArray], **leaders: str) -> None:
+def _follow(scene: Scene) -> None:
     """Label what the neighbour takes from the first particle, on the same dimensions."""
-    for name, leader in leaders.items():
-        if name not in coordinates:
-            first = coordinates[leader]
-            long_name = first.attrs["long_name"].replace("sphere", "neighbour")
-            attrs = attributes(name) if leader == "radius" else {"long_name": long_name}
-            coordinates[name] = xr.DataArray(first.data, dims=first.dims, attrs=first.attrs | attrs)
+    taken = [] if "neighbour_radius" in scene.coordinates else ["radius"]
+    if scene.neighbour is scene.particle:
+        taken += [*scene.particle.coordinates, *scene.particle.derived]
+    for leader in taken:
+        first, name = scene.coordinates[leader], f"neighbour_{leader}".removesuffix("_sphere")
+        long_name = first.attrs["long_name"].replace(leader, name, 1)
+        attrs = {"long_name": long_name} if leader in scene.particle.materials else attributes(name)
+        scene.coordinates[name] = xr.DataArray(
+            first.data, dims=first.dims, attrs=first.attrs | attrs
+        )
 
 
 def _check_permittivities(scene: Scene) -> None:

@@ -102,7 +102,11 @@ def test_the_table_says_what_works(case):
         ("emission", {"sphere": ss.size_corrected("gold", **METAL)}, "mie"),
         ("field", {"source": ["charge", "parallel"]}, "quasistatic"),
         ("field", {"source": "parallel", "sphere": LAYERED}, "mie"),
-        ("field", {"source": "charge", "sphere": ss.size_corrected("gold", **METAL)}, "quasistatic"),
+        (
+            "field",
+            {"source": "charge", "sphere": ss.size_corrected("gold", **METAL)},
+            "quasistatic",
+        ),
     ],
 )
 def test_the_model_if_none_is_named(solver, changes, model):

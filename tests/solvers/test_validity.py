@@ -138,7 +138,9 @@ def test_a_real_material_smaller_than_an_atom_is_a_slip_of_units(changes, unit):
 
 @pytest.mark.parametrize("radius", [1, 1e-3])
 def test_a_constant_material_has_no_scale(radius):
-    assert not cautions(ss.self_field, radius=radius, distance=0.02, sphere=ss.permittivity(-6 + 1j))
+    assert not cautions(
+        ss.self_field, radius=radius, distance=0.02, sphere=ss.permittivity(-6 + 1j)
+    )
 
 
 @pytest.mark.parametrize("model", ["quasistatic", "mie"])
