@@ -1,5 +1,8 @@
 """Complex arithmetic for compiled loops that should vectorise."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sphstudy._jit import compiled
 
 
@@ -20,3 +23,15 @@ def reciprocal(z: complex) -> complex:
     """1/z without the branches and the exception of numba's complex division."""
     factor = 1.0 / (z.real * z.real + z.imag * z.imag)
     return complex(z.real * factor, -z.imag * factor)
+
+
+@compiled
+def load(table: NDArray[np.float64], row: int, j: int) -> complex:
+    """A number kept in two rows. A loop that writes to complex arrays would not vectorise."""
+    return complex(table[row, j], table[row + 1, j])
+
+
+@compiled
+def store(table: NDArray[np.float64], row: int, j: int, z: complex) -> None:
+    """The reverse of `load`."""
+    table[row, j], table[row + 1, j] = z.real, z.imag

@@ -115,13 +115,13 @@ def _sum(
     known = (abs(eps + 2) > 0.01) & np.isfinite(shapes.radius)
     alone = np.where(known, eps - 1, 0) / np.where(known, eps + 2, 1)
     induced = (alone * (1 + shapes.distance / shapes.radius) ** -3).sum(axis=0)
-    reals, complexes = _real_rows(shapes, known), _complex_rows(eps, shapes, alone)
+    points = _describe(eps, shapes, alone, known)
     out = np.zeros((2, 2, eps.shape[1]), complex)
     out[1] = 1 + 2 * induced, 1 - induced
     if twins := int(near.any()):
         out[0] = _own_echo(eps, shapes, near, rtol)
-        reals, complexes = np.repeat(reals, 2, axis=1), np.repeat(complexes, 2, axis=1)
-        complexes[:, 1::2] = _complex_rows(np.where(near, eps, 1), shapes, alone)
+        points = np.repeat(points, 2, axis=1)
+        points[:, 1::2] = _describe(np.where(near, eps, 1), shapes, alone, known)
     # Among the resonances, a late order may be far stronger than those before it.
     resonant = ((eps.real + 1) * (eps.real + 2) + eps.imag**2 < 0).any(axis=0)
     tolerance = np.where(resonant, 1e-20, max(rtol, 1e-16))
@@ -129,15 +129,16 @@ def _sum(
     units = np.stack([(stretch * shapes.radius[0] / c) ** 3, np.sqrt(2 * stretch**3)])[:, None]
     out /= units
     for m in (0, 1):
-        rows.solve(reals, complexes, m, twins, tolerance, radiating, out[0, m], out[1, m])
+        rows.solve(points, m, twins, tolerance, radiating, out[0, m], out[1, m])
     out[0][:, (eps == 1).all(axis=0)] = 0
     return out * units
 
 
-def _real_rows(shapes: Geometry, known: NDArray[np.bool_]) -> Real:
-    curved = np.isfinite(shapes.radius)
-    table = np.empty((rows.REALS, known.shape[1]))
-    for row, values in (
+def _describe(eps: Complex, shapes: Geometry, alone: Complex, known: NDArray[np.bool_]) -> Real:
+    """The rows that `elimination` takes."""
+    curved, kappa = np.isfinite(shapes.radius), 1 / np.where(eps == 1, _INVISIBLE, eps - 1)
+    table = np.empty((rows.ROWS, eps.shape[1]))
+    for row, real in (
         (rows.DEPTH, shapes.depth),
         (rows.OFFSET, shapes.focus[::-1] / shapes.focus.sum(axis=0)),
         (rows.MU, shapes.mu),
@@ -145,16 +146,13 @@ def _real_rows(shapes: Geometry, known: NDArray[np.bool_]) -> Real:
         (rows.COTH, 1 / np.tanh(np.where(curved, shapes.mu, 1))),
         (rows.REST, curved & ~known),
     ):
-        table[row : row + 2] = values
-    return table
-
-
-def _complex_rows(eps: Complex, shapes: Geometry, alone: Complex) -> Complex:
-    kappa = 1 / np.where(eps == 1, _INVISIBLE, eps - 1)
-    table = np.empty((rows.COMPLEXES, eps.shape[1]), complex)
-    table[rows.INVERSE : rows.INVERSE + 2] = ((eps + 1) * kappa).real + 2j * kappa.imag
-    table[rows.OWN : rows.OWN + 2] = 2 * np.sinh(shapes.mu) * kappa
-    table[rows.ALONE : rows.ALONE + 2] = alone
+        table[row : row + 2] = real
+    for row, values in (
+        (rows.INVERSE, ((eps + 1) * kappa).real + 2j * kappa.imag),
+        (rows.OWN, 2 * np.sinh(shapes.mu) * kappa),
+        (rows.ALONE, alone),
+    ):
+        table[row : row + 4 : 2], table[row + 1 : row + 4 : 2] = values.real, values.imag
     return table
 
 
