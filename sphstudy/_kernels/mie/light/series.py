@@ -1,0 +1,152 @@
+"""Summing the field's series for many particles, each at many points."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._jit import compiled
+from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.mie.faces import Packed, Records, is_complete, pack
+from sphstudy._kernels.mie.light.amplitudes import PERPENDICULAR, enter, fill_ratios, illuminate
+from sphstudy._kernels.mie.light.truncation import Truncation, fade_out
+from sphstudy._kernels.mie.light.waves import (
+    TERM,
+    WAVE,
+    add_regular_terms,
+    outgoing_terms,
+    sum_orders,
+)
+from sphstudy._kernels.mie.response import ORDER, outwards, tabulate, workspace
+from sphstudy._kernels.particle import Particle
+from sphstudy._notices import report_nan
+
+#: A point this near to a face, relative to its radius, is on it, and so on its outer side.
+ON_FACE = 1 - 4 * EPSILON
+
+NO_WIDTH = "Some points are NaN: the particle is exactly on a resonance that has no width."
+
+
+class Layers(NamedTuple):
+    """Particles, a row for each. The columns run from the core to the medium."""
+
+    packed: Packed
+    epsilon: Complex  # Over the medium's
+    k: Complex  # In 1/nm, with Im k ≥ 0
+    radii: Real  # Where each layer starts, in nm, and then infinity
+
+
+class Points(NamedTuple):
+    """Spherical coordinates [particle, point]."""
+
+    r: Real
+    cos: Real
+    sin: Real
+
+
+def layers_of(
+    wavelength: Real,
+    medium: Real,
+    particle: Particle,
+    by_row: Callable[[NDArray[Any]], NDArray[Any]],
+) -> Layers:
+    """The particles of a block. `by_row` flattens one of its arrays."""
+    packed = pack(wavelength, medium, particle, by_row)
+    epsilon = np.column_stack([packed.faces["inner"], packed.faces["outer"][:, -1]])
+    index = np.sqrt(epsilon)
+    k = np.where(index.imag < 0, -index, index)
+    k *= by_row(2 * np.pi * np.sqrt(medium) / wavelength)[:, None]
+    widths = 0.0, particle.radius, *particle.thickness, np.inf
+    radii = np.column_stack([by_row(np.asarray(width)) for width in widths]).cumsum(axis=1)
+    return Layers(packed, epsilon, k, radii)
+
+
+@compiled
+def _sum_points(
+    k: Complex,
+    radii: Real,
+    waves: Records,
+    axial: bool,
+    i: int,
+    points: Points,
+    truncation: Truncation,
+    terms: Records,
+    out: Complex,
+) -> None:
+    """Sum the `waves` of particle `i`. Points that follow each other at one radius share terms."""
+    held = np.nan
+    for j in range(out.shape[1]):
+        r, top, fade = points.r[i, j], truncation.top[i, j], truncation.fade[i, j]
+        if top == 0:
+            continue
+        if r != held or top != truncation.top[i, j - 1] or fade > 0:
+            layer = len(k) - 1
+            while r < ON_FACE * radii[layer]:
+                layer -= 1
+            outgoing_terms(waves[layer], k[layer], radii[layer], r, top, terms)
+            if layer < len(k) - 1:
+                add_regular_terms(waves[layer], k[layer], radii[layer + 1], r, top, terms)
+            fade_out(terms, top, fade)
+            held = np.nan if fade > 0 else r
+        sums = sum_orders(terms, top, points.cos[i, j], points.sin[i, j], axial)
+        out[i, j, 0], out[i, j, 1], out[i, j, 2] = sums
+
+
+@compiled
+def _solve(
+    faces: Records,
+    layered: bool | None,
+    epsilon: Complex,
+    k: Complex,
+    radii: Real,
+    source: int,
+    distance: Real,
+    tops: NDArray[np.int64],
+    points: Points,
+    truncation: Truncation,
+    tables: tuple[Complex, Complex, Records, Records, Records],
+    out: Complex,
+) -> None:
+    table, derivatives, orders, waves, terms = tables
+    count = faces.shape[1]
+    for i in range(len(faces)):
+        top = tops[i]
+        if top == 0:
+            continue
+        outwards(faces[i], count, layered, top, np.int64(0), None, table, derivatives)
+        tabulate(faces[i, -1].size, top, table, orders)
+        for j in range(count + 1):
+            fill_ratios(waves[j], k[i, j], radii[i, j], radii[i, j + 1], top)
+        illuminate(source, k[i, -1].real, radii[i], distance[i], orders, top, waves[-1], terms)
+        enter(epsilon[i], k[i], radii[i], derivatives, top, waves, terms)
+        axial = source == PERPENDICULAR
+        _sum_points(k[i], radii[i], waves, axial, i, points, truncation, terms, out)
+
+
+def spherical_sums(
+    layers: Layers, source: int, distance: Real, points: Points, truncation: Truncation
+) -> Complex:
+    """`sum_orders` [particle, point, 3]: the total field inside, and the scattered one outside.
+
+    `distance` is a dipole's from the surface, for each particle. NaN arguments give NaN.
+    """
+    faces, layered = layers.packed
+    tops = truncation.top.max(axis=1) * is_complete(faces)
+    size, count = int(tops.max()) + 1, faces.shape[1]
+    tables = (
+        workspace(size),
+        np.empty((count, 2, size), complex),
+        np.empty(size, ORDER),
+        np.empty((count + 1, size), WAVE),
+        np.empty(size, TERM),
+    )
+    out = np.full((*points.r.shape, 3), complex(np.nan, np.nan))
+    _solve(faces, layered, *layers[1:], source, distance, tops, points, truncation, tables, out)
+    if not np.isfinite(out).all():
+        failed = ~np.isfinite(out).all(axis=2) & (truncation.top > 0) & (tops > 0)[:, None]
+        out[failed] = complex(np.nan, np.nan)
+        if failed.any():
+            report_nan(NO_WIDTH)
+    return out
