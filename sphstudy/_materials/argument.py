@@ -69,7 +69,9 @@ def transparent(argument: str, coordinate: xr.DataArray, permittivity: xr.Variab
     if eps.real <= 0:
         raise ValueError(
             f"{found}, so light does not propagate in it and rates are not defined. Use a "
-            f"transparent {argument} such as 'water'. Are sphere and medium swapped?"
+            f"transparent {argument} such as 'water'."
+            + " Are sphere and medium swapped?"
+            * (argument == "medium")
         )
     raise ValueError(
         f"{found}, but rates are defined only in a transparent {argument}, not an absorbing one: "

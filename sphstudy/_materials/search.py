@@ -55,7 +55,7 @@ def why_unknown(text: str, for_file: bool) -> str:
     if os.path.isdir(text):
         return "is a folder. Give the path of a file in it."
     with suppress(ValueError):
-        float(text)
+        complex(text)
         return f"is a number in quotes. Use ss.index({text}) or ss.permittivity({text})."
     if "\n" in text.strip():
         return "has several lines. For a table held as text, use ss.material(io.StringIO(text))."

@@ -107,6 +107,10 @@ def test_k_that_ends_before_n(separator, gap, beyond):
         assert_is_the_metal(read(table([], *columns, separator=separator), **NK))
 
 
+def test_k_ends_among_thousands():
+    assert_is_the_metal(read("nm;n;k\n500;.9;1.8\n625;.25;3.25\n1,250;.35;8.2\n1,300;.4;\n"))
+
+
 def test_a_table_beside_a_longer_one():
     for end in ("", ",,", ",nan,nan"):
         text = table(["nm", "n", "eV", "k"], NM, N, EV, K, separator=",") + f"1300,0.4{end}\n"
@@ -141,6 +145,7 @@ def test_a_second_axis(names, unit):
         ("nm n k\n4 7.87\n500 1 2\n600 1 2\n", "announces 4 rows, but 2 follow"),
         ("nm n k\n500 1+1i 2\n600 1+1i 2\n", "complex number"),
         ("nm n eps\n500 1+1i 7+7i\n600 1+1i 7+7i\n", "disagree"),
+        ("nm,n\n900,1.5\n1.000,1.5\n", "line 3: '1.000' may have a thousands separator"),
         ("nm n-1 k-1\n500 1 2\n600 1 2\n", "columns="),
         ("nm n\n" + "1.5 " * 60_000, "line 2 is longer than"),
     ],

@@ -175,3 +175,21 @@ def _column(rows: Sequence[Row], at: int, mark: str) -> np.ndarray:
             f"thousands separator. Write {mark!r} for the one, and nothing for the other."
         )
     return values
+
+
+def check_thousands(rows: Sequence[Row], at: int, values: np.ndarray) -> None:
+    """Refuse an axis such as 800, 900, 1.000, whatever the decimal mark of the other columns."""
+    small = values < 10
+    if (
+        small.any()
+        and (values >= 100).any()
+        and all(
+            re.fullmatch(r"[1-9][.,][0-9]{3}" if low else "[0-9]{3}", row.cells[at])
+            for row, low in zip(rows, small, strict=True)
+        )
+    ):
+        row = rows[int(np.argmax(small))]
+        raise FileError(
+            f"line {row.line}: {row.cells[at]!r} may have a thousands separator. If so, write such "
+            "numbers without it; if it is the decimal mark, add a zero at the end."
+        )

@@ -6,7 +6,13 @@ import numpy as np
 
 from sphstudy._materials.curves import FileError, Samples
 from sphstudy._materials.readers.labels import AXIS, Label
-from sphstudy._materials.readers.numerals import Row, is_missing, is_number, parse, parse_complex
+from sphstudy._materials.readers.numerals import (
+    Row,
+    check_thousands,
+    is_missing,
+    is_number,
+    parse_complex,
+)
 from sphstudy._materials.readers.rows import BLANKS, Lines
 from sphstudy._materials.spectral import is_length
 
@@ -63,6 +69,7 @@ def _along(
                 f"line {numbered[np.flatnonzero(numbers[at].imag)[0]]}: column {at + 1} holds a "
                 "complex number. If that is n + ik or ε, call it 'index' or 'eps' in columns=."
             )
+    check_thousands(rows, first, numbers[first].real)
     along = {at: Samples.on_axis(numbers[at].real, axes[at], numbers[at], numbered) for at in axes}
     for at in others:
         _check_agreement(along[first].nm, along[at].nm, f"columns {first + 1} and {at + 1}")
@@ -99,7 +106,18 @@ def _without_open_ends(
     shifted = lines.separator == BLANKS and axis > min(values)
     if gaps.all() or not gaps.any() or (shifted and any(len(r.cells) < lines.length for r in rows)):
         return rows
-    (place,) = parse(rows, [axis])
+    # The values are read too, since they may be what shows the decimal mark.
+    filled = [
+        Row(
+            row.line,
+            [
+                row.cell(at) if at == axis or not gap else "0"
+                for at in range(max(axis, *values) + 1)
+            ],
+        )
+        for row, gap in zip(rows, gaps, strict=True)
+    ]
+    place = parse_complex(filled, [axis, *values])[0].real
     beyond = gaps & ((place < place[~gaps].min()) | (place > place[~gaps].max()))
     return [row for row, out in zip(rows, beyond, strict=True) if not out]
 
