@@ -14,6 +14,7 @@ from sphstudy._materials.base import LONG_NAMES, Material, convert, describe_num
 from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.given import Swept
 from sphstudy._materials.lookup import find, is_table
+from sphstudy._notices import SOURCES
 
 #: A material, its name or the path of its file, or several of them.
 MaterialLike: TypeAlias = (
@@ -115,6 +116,8 @@ def _bare(argument: str, shown: str) -> TypeError:
 
 def _attrs(argument: str, materials: dict[str, Material]) -> dict[str, str]:
     attrs = {"long_name": f"{argument} material"}
+    for label, one in materials.items():
+        SOURCES[label].add(one.reference)
     cited = [f"{label}: {one.reference}" for label, one in materials.items() if one.reference]
     if cited:
         attrs["references"] = "\n".join(cited)

@@ -26,7 +26,7 @@ def gold(nm: np.ndarray) -> np.ndarray:
     if nm.size >= _LONG and "sphstudy._jit" in sys.modules:  # It would not repay starting numba.
         from sphstudy._materials.long_arrays import fill_gold
 
-        fill_gold(np.require(nm, requirements="CW"), values.view(float))
+        fill_gold(np.require(nm, requirements=["C", "W"]), values.view(float))
         return values
     for start in range(0, nm.size, _BLOCK):
         part = slice(start, start + _BLOCK)

@@ -46,10 +46,13 @@ def search(query: str) -> Iterator[Match]:
 
 def why_unknown(text: str, for_file: bool) -> str:
     """The rest of a sentence on what names neither a material nor a file, with a remedy."""
-    names = [entry.name for entry in database.entries().values()]
+    entries = database.entries().values()
+    names = [entry.name for entry in entries]
     book = text.strip().partition("/")[0]
     pages = [name for name in names if name.lower().partition("/")[0] == book.lower()]
-    pages.sort(key=lambda name: not name.startswith(f"{book}/"))  # CO before Co.
+    # Case tells CO from Co, and TiN from tin.
+    element = [one.name for one in entries if one.substance.lower().endswith(f"({book.lower()})")]
+    pages = pages and ([name for name in pages if name.startswith(f"{book}/")] or element or pages)
     if "/" not in text and not for_file and (offered := _offer(pages)):
         return f"needs a data set too, such as {offered}. {_command(text)} lists them."
     if os.path.isdir(text):

@@ -69,6 +69,7 @@ def test_nothing_is_extrapolated(name, nm):
         ("silvr", "Did you mean 'silver'"),
         ("Au", "needs a data set too, such as 'Au/Johnson'"),
         ("CO/Johnson", "neither"),  # Carbon monoxide is not cobalt.
+        ("tin", "such as 'Sn/"),
         ("H2O/Wang", "only k"),
         ("AgGaSe2/Boyd-o", "4 coefficients do not make whole terms"),
         ("absent.csv", "there is no file"),

@@ -101,7 +101,7 @@ def test_a_line_of_counts(count, separator):
 @pytest.mark.parametrize("beyond", [[1300], [300, 400], [1300, 1400, 1500, 1600, 1700]])
 def test_k_that_ends_before_n(separator, gap, beyond):
     rows = sorted([*zip(NM, N, K, strict=True), *((nm, 0.5, gap) for nm in beyond)])
-    for order in (rows, rows[::-1]) if len(beyond) > 1 else (rows,):
+    for order in (rows, rows[::-1]):
         columns = list(zip(*order, strict=True))
         assert_is_the_metal(read(table(["nm", "n", "k"], *columns, separator=separator)))
         assert_is_the_metal(read(table([], *columns, separator=separator), **NK))
@@ -181,6 +181,16 @@ TABLES = {
 def test_tables_in_memory(kind):
     given, options = TABLES[kind]
     assert_is_the_metal(pickle.loads(pickle.dumps(ss.material(given, **options))))
+
+
+def test_row_numbers_are_not_taken_for_an_axis():
+    some = FRAME.iloc[1:]
+    for given, options in (
+        (some.iloc[:, :2], NK),
+        (some.set_axis(["a", "n", "k"], axis=1), {"unit": "nm"}),
+    ):
+        with pytest.raises(ValueError, match="columns="):
+            ss.material(given, **options)
 
 
 def test_a_materials_own_values_are_a_table():

@@ -25,15 +25,17 @@ def as_csv(
     """The table as a file would hold it. Its index comes first, if that is needed as the axis."""
     labelled = isinstance(table, xr.DataArray | xr.Dataset)
     index, found = _of_xarray(table) if labelled else _of_pandas(table)
-    if columns is not None:
-        found = [*index, *found] if len(columns) > len(found) else found
-        axes = [at for at, item in enumerate(columns[: len(found)]) if item == AXIS]
-    else:
-        # An index without a name may be row numbers, if some column could be the axis instead.
-        doubtful = len(found) > 1 and not all(understand(name).role for name, _ in found)
-        if not any(map(_is_axis, found)):
-            found = [one for one in index if one[0] != _NAMELESS or not doubtful] + found
+    # An index without a name may be row numbers, if some column is or could be the axis.
+    has_axis = any(map(_is_axis, found))
+    unknown = len(found) > 1 and not all(understand(name).role for name, _ in found)
+    if has_axis or (unknown and columns is None):
+        index = [one for one in index if one[0] != _NAMELESS]
+    if columns is None:
+        found = found if has_axis else index + found
         axes = [at for at, one in enumerate(found) if _is_axis(one)]
+    else:
+        found = index + found if len(columns) > len(found) else found
+        axes = [at for at, item in enumerate(columns[: len(found)]) if item == AXIS]
     # Arithmetic on an axis keeps its unit.
     inherited = {"nm", *(split_units(found[at][1])[1] for at in axes)}
     plain_is_nm = labelled or isinstance(table, pd.Series)

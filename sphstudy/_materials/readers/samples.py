@@ -19,15 +19,17 @@ from sphstudy._materials.spectral import is_length
 #: How far, relatively, columns that say the same thing twice may typically differ by rounding.
 _AGREEMENT = 0.05
 _PARTS = {"index": ("n", "k"), "eps": ("eps1", "eps2")}
+#: The samples of each quantity, with a note of where they were.
+_Found = dict[str, tuple[Samples, str]]
 
 
 def quantities(
     rows: list[Row], lines: Lines, labels: dict[int, Label], axes: dict[int, str]
-) -> dict[str, tuple[Samples, str]]:
-    """Each quantity along its axis, with a note of where it was. `axes` gives their units."""
+) -> _Found:
+    """Each quantity along its axis. `axes` gives their units."""
     values = {at: label for at, label in labels.items() if label.role != AXIS}
     if is_side_by_side(labels, axes):  # Each has its own axis, and they need not be equally long.
-        found = {}
+        found: _Found = {}
         if lines.separator != BLANKS:  # A row may stop where its last table has ended.
             rows = [
                 Row(n, cells + [""] * (lines.length - len(cells)) * (len(cells) in axes))
@@ -51,9 +53,7 @@ def is_side_by_side(labels: dict[int, Label], axes: Collection[int]) -> bool:
     return min(axes) < min(values) and any(min(values) < at < max(values) for at in axes)
 
 
-def _along(
-    rows: list[Row], lines: Lines, values: dict[int, Label], axes: dict[int, str]
-) -> dict[str, tuple[Samples, str]]:
+def _along(rows: list[Row], lines: Lines, values: dict[int, Label], axes: dict[int, str]) -> _Found:
     """The columns `values` along axes that all say the same."""
     # A wavelength before an energy: it is what the user will compare with.
     first, *others = sorted(axes, key=lambda at: not is_length(axes[at]))
@@ -73,7 +73,7 @@ def _along(
     along = {at: Samples.on_axis(numbers[at].real, axes[at], numbers[at], numbered) for at in axes}
     for at in others:
         _check_agreement(along[first].nm, along[at].nm, f"columns {first + 1} and {at + 1}")
-    found = {}
+    found: _Found = {}
     for at, label in values.items():
         real, imag = numbers[at].real, numbers[at].imag
         if label.role in _PARTS:

@@ -106,21 +106,20 @@ def _starts_with_count(rows: list[Row], lines: Lines) -> bool:
     count = int(word[1])
     if count == len(rest) and not lines.is_typical(first.cells):
         return True
-    if len(first.cells) <= lines.numeric[-1] and lines.is_typical(rest[0].cells):
+    short = len(first.cells) <= lines.numeric[-1]
+    if not (short or count == len(rest) > 1) or not all(is_number(row.cell(0)) for row in rest):
+        return False
+    axis = parse_complex(rest, [0])[0].real
+    # A row would go on from the wavelengths below it.
+    turns = axis.size > 1 and ((axis[0] - count) * np.diff(axis) < 0).all()
+    if turns or not axis.min() / 10 < count < axis.max() * 10:
         raise FileError(
             f"line {first.line}: it is too short for a row, and as a count it announces {count} "
             f"rows, but {len(rest)} follow. Correct or delete that line."
+            if short
+            else f"line {first.line}: it may be a row, or count the {count} rows below. "
+            f"If it is a count, delete it; if a row, write {count} as {count}e0."
         )
-    if count == len(rest) > 1 and all(is_number(row.cell(0)) for row in rows):
-        # It has the shape of a row as well. A row would go on from the wavelengths below it.
-        axis = parse_complex(rows, [0])[0].real
-        steps = np.diff(axis)
-        turns = (steps[0] * steps[1:] < 0).all()
-        if turns or not axis[1:].min() / 10 < count < axis[1:].max() * 10:
-            raise FileError(
-                f"line {first.line}: it may be a row, or the count of the {count} rows below. If "
-                f"it is a count, delete it; if a row, write {count} as {count}e0."
-            )
     return False
 
 
