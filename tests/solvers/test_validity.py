@@ -125,7 +125,7 @@ def test_a_mirror_says_that_it_is_quasistatic():
     [
         ({"radius": 25e-9, "distance": 3e-9}, "metres"),
         ({"radius": 0.025, "distance": 0.003, "medium": "vacuum"}, "µm"),
-        ({"radius": 0.1, "sphere": ss.index(2)}, "µm"),
+        ({"radius": 0.1, "sphere": ss.index(2), "medium": "silica"}, "µm"),
         ({"radius": 0.025, "sphere": ss.coated("gold", "silica", 5)}, "µm"),
         ({"wavelength": 6e-7, "radius": 25e-9, "distance": 3e-9, "sphere": ss.drude(9, 0.07),
           "medium": "vacuum", "model": "mie"}, "metres"),
