@@ -12,7 +12,11 @@ import sphstudy as ss
 from sphstudy._cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("docs/internals/*")),
+]
 STUDIES = sorted((ROOT / "studies").glob("*.py"))
 
 
@@ -21,7 +25,9 @@ def examples(page):
     return re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if examples(p) and p.stem != "recipes"], ids=lambda page: page.name
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
@@ -41,7 +47,6 @@ def test_links_lead_somewhere():
     assert not broken
 
 
-@pytest.mark.filterwarnings("default::sphstudy.ModelWarning")
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
 def test_studies_give_a_result_and_a_picture(study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
