@@ -1,7 +1,7 @@
 """The local decay rate near gold against the nonlocal models, as the gap closes.
 
 Screening lowers the hydrodynamic rate, while diffusion (GNOR) and a lossy surface raise it. The
-Feibelman length is only an example, and its curve stops at three such lengths, where that theory does.
+Feibelman length is only an example, small enough for that first-order theory to hold at every gap.
 """
 
 import matplotlib.pyplot as plt
@@ -13,26 +13,24 @@ import sphstudy as ss
 ELECTRONS = {"plasma_energy": 8.1, "damping": 0.047, "fermi_velocity": 1.4e6}
 
 
-def study(wavelength=633, radius=25, diffusion=8.62e-4, d_perp=-0.2 + 0.1j):
-    gaps = np.geomspace(0.2, 50, 121)
-
-    def rate(sphere, closest=0.0):
+def study(wavelength=633, radius=25, diffusion=8.62e-4, d_perp=-0.08 + 0.05j):
+    def rate(sphere):
         return ss.decay_rate(
             wavelength=wavelength,
             radius=radius,
-            distance=gaps[gaps > closest],
+            distance=np.geomspace(0.3, 50, 121),
             orientation="perpendicular",
             sphere=sphere,
             medium="water",
             model="mie",
-        ).reindex(distance=gaps)
+        )
 
     local = rate("gold")
     others = {
         "size-corrected": rate(ss.size_corrected("gold", **ELECTRONS)),
         "hydrodynamic": rate(ss.hydrodynamic("gold", **ELECTRONS)),
         "GNOR": rate(ss.hydrodynamic("gold", **ELECTRONS, diffusion=diffusion)),
-        "Feibelman": rate(ss.feibelman("gold", d_perp=d_perp), closest=3 * abs(d_perp)),
+        "Feibelman": rate(ss.feibelman("gold", d_perp=d_perp)),
     }
     theory = xr.DataArray(["local", *others], dims="theory")
     return xr.concat([local, *(local.copy(data=one.data) for one in others.values())], theory)

@@ -1,0 +1,41 @@
+"""Run the studies, and write a page for each into docs/gallery. The site's build calls this."""
+
+import ast
+import contextlib
+import shutil
+import tempfile
+from pathlib import Path
+
+import matplotlib
+
+from sphstudy._cli import main
+
+DOCS = Path(__file__).resolve().parent
+GALLERY = DOCS / "gallery"
+
+
+def _draw(study: Path, picture: Path) -> None:
+    """Draw the study's picture, unless that is newer than the study and the package."""
+    sources = [study, *(DOCS.parent / "sphstudy").rglob("*.py")]
+    if picture.exists() and picture.stat().st_mtime > max(p.stat().st_mtime for p in sources):
+        return
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        main(["run", str(study)], standalone_mode=False)
+        shutil.move(picture.name, picture)
+
+
+def run() -> None:
+    matplotlib.use("Agg")
+    GALLERY.mkdir(exist_ok=True)
+    index = ["# Gallery", "Each study runs with `sphstudy run studies/NAME.py`."]
+    studies = sorted((DOCS.parent / "studies").glob("*.py"))
+    for study in studies:
+        _draw(study, GALLERY / f"{study.stem}.png")
+        source = study.read_text(encoding="utf-8")
+        summary = " ".join(ast.get_docstring(ast.parse(source)).split("\n\n")[0].split())
+        picture = f"![{study.stem}]({study.stem}.png)"
+        page = [f"# {study.name}", summary, picture, f"```python\n{source}```\n"]
+        (GALLERY / f"{study.stem}.md").write_text("\n\n".join(page), encoding="utf-8")
+        index += [f"**[{study.name}]({study.stem}.md)**: {summary}", picture]
+    index.append("\n".join(["```{toctree}", ":hidden:", *(s.stem for s in studies), "```\n"]))
+    (GALLERY / "index.md").write_text("\n\n".join(index), encoding="utf-8")
