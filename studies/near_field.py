@@ -6,7 +6,7 @@ import numpy as np
 import sphstudy as ss
 
 
-def study(radius=25.0, distance=3.0, wavelength=530.0, sphere="gold", points=400):
+def study(radius=25.0, distance=3.0, wavelength=530.0, sphere="gold", points=400, model="mie"):
     # An even number of points keeps the grid off the axis, and so off the source.
     axis = np.linspace(-1.5, 1.5, points + points % 2) * (radius + distance)
     return ss.field(
@@ -19,6 +19,7 @@ def study(radius=25.0, distance=3.0, wavelength=530.0, sphere="gold", points=400
         sphere=sphere,
         medium="water",
         wavelength=wavelength,
+        model=model,
     )
 
 

@@ -15,6 +15,7 @@ from sphstudy._cli._view import View, choose_view
 from sphstudy.plotting import convergence, field_map, letter_panels, spectrum
 from sphstudy.plotting._captions import caption, fixed_settings
 from sphstudy.plotting._colors import color_scale
+from sphstudy.plotting._field_map import SINGULAR, scalar_field
 from sphstudy.plotting._grid_map import grid_map
 from sphstudy.plotting._labels import axis_label, entries, format_value, literal
 from sphstudy.plotting._values import Part, Scale, check_choice, has_imaginary_part, take_part
@@ -97,8 +98,13 @@ def _draw_panel(ax: Axes, view: View, data: xr.DataArray, part: Part | None, sca
         text = f"{axis_label(data)}\n{literal(format_value(data.values[()], 10))}"
         ax.text(0.5, 0.5, text, ha="center", va="center", fontsize="x-large", linespacing=2)
         ax.set_axis_off()
-    elif view.kind == "field":
+    elif view.kind == "field" and part == "phase":
         field_map(data, show=part, scale=scale, title="", ax=ax)
+    elif view.kind == "field":
+        # All facets share one scale, and one choice between the modulus and signed values.
+        part = part or ("abs" if has_imaginary_part(view.data) else None)
+        norm = color_scale(scalar_field(view.data, part).values, scale, clip=SINGULAR)
+        field_map(data, show=part, norm=norm, title="", ax=ax)
     elif view.kind == "map":
         norm = color_scale(take_part(view.data, part or "real").values, scale)  # For all facets.
         grid_map(ax, take_part(data, part or "real"), view.x, view.y, norm)

@@ -94,21 +94,43 @@ def caption(phrases: Iterable[str], width: int) -> str:
 
 def _scene(data: xr.DataArray | xr.Dataset, fixed: _Fixed) -> list[str]:
     """Phrases for the particle and what is around it. Their parameters are taken out of `fixed`."""
-    phrases = []
-    for body, prefix in (("sphere", ""), ("neighbour", "neighbour_")):
-        shells = list(shell_names(data, prefix))
-        noun = " ".join(filter(None, [prefix and body, shells and "core"])) or body
-        phrases.append(_core(noun, _label(fixed, body), _number(fixed, f"{prefix}radius")))
-        phrases += [
-            in_words("response", _label(fixed, f"{prefix}response")),
-            *_shells(fixed, shells),
-        ]
+    if _are_twins(data):
+        for name in [name for name in fixed if str(name).startswith("neighbour")]:
+            del fixed[name]
+        phrases = [*_body(data, fixed, "sphere"), "identical neighbour"]
+    else:
+        phrases = [*_body(data, fixed, "sphere"), *_body(data, fixed, "neighbour")]
     for name, template in _PHRASES.items():
         if name == "orientation" and name in fixed:
             phrases.append(_dipole(_text(fixed.pop(name)), _label(fixed, "dipole")))
         elif text := _number(fixed, name) if template else _label(fixed, name):
             phrases.append(template.format(text) or in_words(name, text))
     return list(filter(None, phrases))
+
+
+def _are_twins(data: xr.DataArray | xr.Dataset) -> bool:
+    """Whether a neighbour is the first particle over again, at every point."""
+    second = {
+        "sphere" if name == "neighbour" else str(name).removeprefix("neighbour_"): array.variable
+        for name, array in data.coords.items()
+        if str(name).startswith("neighbour")
+    }
+    parts = ["sphere", "radius", "response", *(size for _, size in shell_names(data))]
+    return (
+        "sphere" in second
+        and all(name in second for name in parts if name in data.coords)
+        and all(
+            name in data.coords and own.equals(data[name].variable) for name, own in second.items()
+        )
+    )
+
+
+def _body(data: xr.DataArray | xr.Dataset, fixed: _Fixed, name: str) -> list[str]:
+    prefix = "" if name == "sphere" else f"{name}_"
+    shells = list(shell_names(data, prefix))
+    noun = f"{prefix}core".replace("_", " ") if shells else name
+    core = _core(noun, _label(fixed, name), _number(fixed, f"{prefix}radius"))
+    return [core, in_words("response", _label(fixed, f"{prefix}response")), *_shells(fixed, shells)]
 
 
 def _core(noun: str, material: str, radius: str) -> str:
@@ -125,7 +147,7 @@ def _shells(fixed: _Fixed, shells: list[tuple[str, str]]) -> list[str]:
         materials = list(dict.fromkeys(material for material, _ in layers if material))
         named = 0 < len(materials) <= _MOST_SHELLS
         return [f"{len(layers)} shells" + f" of {' and '.join(materials)}" * named]
-    return [" ".join(filter(None, [size, material, "shell"])) for material, size in layers]
+    return [f"{f'{size} {material}'.strip() or 'a'} shell" for material, size in layers]
 
 
 def _dipole(orientation: str, kind: str) -> str:

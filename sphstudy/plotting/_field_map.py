@@ -23,6 +23,9 @@ from sphstudy.plotting._values import (
     vector_norm,
 )
 
+#: The fraction of the points that may lie beyond each end of the colours, for the source's sake.
+SINGULAR = 0.002
+
 
 def field_map(
     data: xr.DataArray,
@@ -81,14 +84,14 @@ def field_map(
         data = data.sel(component=component) if "component" in data.dims else data
     data = _on_grid(data)
     plane = plane_of(data.isel(component=0, missing_dims="ignore"))
-    data = _scalar(data, show)
+    data = scalar_field(data, show)
     look: dict[str, Any] = style
     if show == "phase":
         look.setdefault("cmap", "twilight")
         vmin, vmax = -180 if vmin is None else vmin, 180 if vmax is None else vmax
         scale = "linear" if scale == "auto" else scale
     if "norm" not in look:
-        look["norm"] = color_scale(data.values, scale, vmin, vmax, clip=0.002)
+        look["norm"] = color_scale(data.values, scale, vmin, vmax, clip=SINGULAR)
     # Cells need edges that only a rectangular grid defines.
     rectangular = all(data[name].ndim < 2 for name in AXES if name in data.coords)
     look.setdefault("shading", "nearest" if rectangular else "gouraud")
@@ -123,7 +126,7 @@ def _on_grid(data: xr.DataArray) -> xr.DataArray:
     return data
 
 
-def _scalar(data: xr.DataArray, show: str | None) -> xr.DataArray:
+def scalar_field(data: xr.DataArray, show: str | None) -> xr.DataArray:
     """One real number for each point."""
     if "component" in data.dims:
         if show not in (None, "abs"):

@@ -85,6 +85,8 @@ def draw_lines(
         colors[i] = line.get_color()
         drawn.append(line)
 
+    # Where values are missing, as in an unfinished run, the axis still spans the sweep.
+    ax.update_datalim(np.outer(finite(positions), [1, 0]), updatey=False)
     if is_numeric(data[x]):
         xscale = grid_scale(positions) if xscale == "auto" else xscale
         if xscale != ax.get_xscale():

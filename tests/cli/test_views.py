@@ -69,6 +69,13 @@ def test_points_in_space_are_a_field_map_through_the_source():
     assert notes[0].startswith("Showing y = 0 ")
 
 
+def test_field_maps_of_one_variable_share_their_colours():
+    line = np.linspace(1, 40, 9)
+    data = grid(x=line, z=line, wavelength=[1, 100]).assign_coords(y=0, radius=25)
+    first, second = (ax.collections[-1].norm for ax in panels(data)[0])
+    assert (first.vmin, first.vmax) == (second.vmin, second.vmax) == (1, 160_000)
+
+
 def test_swept_terms_show_convergence_unless_values_are_asked_for():
     data = grid(terms=np.arange(1, 30))
     assert panels(data)[0][0].get_ylabel() == "relative difference from terms = 29"

@@ -70,6 +70,14 @@ def test_a_title_states_the_case(coords, title):
     assert plotting.describe(result(**coords), width=200) == title
 
 
+def test_a_neighbour_is_identical_only_if_its_shells_are_too():
+    pair = result(shell="silica", thickness=2.0, neighbour="gold", neighbour_radius=25.0)
+    assert "gold neighbour of radius 25 nm" in plotting.describe(pair)
+    twins = pair.assign_coords(neighbour_shell=pair.shell, neighbour_thickness=pair.thickness)
+    assert plotting.describe(twins).endswith("2 nm silica shell, identical neighbour, in water")
+    assert "identical" not in plotting.describe(twins.assign_coords(neighbour_thickness=3.0))
+
+
 def test_a_title_stays_short_with_a_hundred_shells_and_many_parameters():
     coords = {"shell": "silica", "thickness": 1.0} | {f"p{i}": 0.123 for i in range(40)}
     for i in range(2, 101):

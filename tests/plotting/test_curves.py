@@ -141,6 +141,7 @@ def test_a_log_axis_reaches_the_smallest_doubles(ax):
 def test_a_point_between_gaps_is_marked(ax):
     plotting.spectrum(WAVELENGTH.where((WAVELENGTH == 500) | (WAVELENGTH > 700)), ax=ax)
     assert np.flatnonzero(ax.lines[0].get_markevery()).tolist() == [4]
+    assert ax.get_xlim() == (400, 900)
 
 
 def test_a_complex_coordinate_is_drawn_by_the_part_that_varies(ax):
