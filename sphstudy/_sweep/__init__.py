@@ -1,10 +1,11 @@
 """Turning a function on plain arrays into a lazy, labelled sweep. Knows no physics."""
 
 from sphstudy._sweep.chunking import Chunks
-from sphstudy._sweep.labelled import Reuse, apply
+from sphstudy._sweep.labelled import apply
 from sphstudy._sweep.notices import Notice, collecting, summarised
 from sphstudy._sweep.outputs import Output
 from sphstudy._sweep.parameters import as_parameter, shared_sizes
+from sphstudy._sweep.reuse import Reuse
 from sphstudy._sweep.user import sweep
 
 __all__ = [

@@ -2,16 +2,18 @@
 
 import threading
 import uuid
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import cache
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sphstudy._sweep.notices import deliver, noting
 from sphstudy._sweep.outputs import Output
+
+Blocks = dict[str, np.ndarray]
 
 _SLICE = 2**15
 
@@ -21,6 +23,13 @@ _lock = threading.Lock()
 def is_label(values: Any) -> bool:
     """Whether these are text or other objects, which a kernel gets one at a time."""
     return values.dtype.kind in "USOT"
+
+
+class Piece(NamedTuple):
+    """Points of a block that are known already: their flat positions, and each output's values."""
+
+    positions: np.ndarray
+    values: Sequence[np.ndarray]
 
 
 class BlockFunction:
@@ -38,12 +47,11 @@ class BlockFunction:
         constants: Mapping[str, Any],
         outputs: Sequence[Output],
         *,
-        shares_cores: bool,
         sliced: bool,
     ) -> None:
         self.kernel, self.names, self.scalars = kernel, tuple(names), dict(scalars)
         self.constants, self.outputs = dict(constants), tuple(outputs)
-        self.shares_cores, self.sliced = shares_cores, sliced
+        self.sliced, self.shares_cores = sliced, False
         self.identity = uuid.uuid4()
 
     def __dask_tokenize__(self) -> Any:
@@ -51,22 +59,26 @@ class BlockFunction:
 
         # As lists: older dask orders a dict by hash, which differs between processes.
         values = [*self.scalars.items(), *self.constants.items()]
-        return normalize_token((self.kernel, self.names, values, repr(self.outputs)))
+        outputs = [(o.name, str(o.dtype), *o.own_sizes.items()) for o in self.outputs]
+        return normalize_token((self.kernel, self.names, values, outputs))
 
-    def __call__(self, *arrays: Any) -> Any:
+    def __call__(self, pieces: Sequence[Piece] | None, *arrays: Any) -> Any:
         shape = np.broadcast_shapes(*map(np.shape, arrays))
-        blocks = {
-            name: np.array(block, copy=None, ndmin=len(shape))
-            for name, block in [*zip(self.names, arrays, strict=True), *self.scalars.items()]
-            if name is not None
-        }
+        blocks = _of_rank(
+            len(shape), [*zip(self.names, arrays, strict=True), *self.scalars.items()]
+        )
         with noting() as notices, _one_thread() if self.shares_cores else nullcontext():
-            results = self._evaluate(blocks, shape)
+            results = (
+                self._complete(blocks, shape, pieces) if pieces else self._evaluate(blocks, shape)
+            )
         deliver(notices, self.identity)
         return results if len(results) > 1 else results[0]
 
-    def _evaluate(self, blocks: dict[str, np.ndarray], shape: tuple[int, ...]) -> tuple[Any, ...]:
-        shapes = [shape + tuple(output.own_sizes.values()) for output in self.outputs]
+    def on_points(self, inputs: Mapping[str, np.ndarray], count: int) -> tuple[np.ndarray, ...]:
+        """The outputs at `count` zipped points."""
+        return self._evaluate(_of_rank(1, inputs.items()), (count,))
+
+    def _evaluate(self, blocks: Blocks, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
         swept = next((name for name, b in blocks.items() if is_label(b) and b.size > 1), None)
         largest = max(blocks.values(), key=np.size, default=np.empty(()))
         parts: Sequence[slice | list[int]]
@@ -82,9 +94,9 @@ class BlockFunction:
             arguments = {name: b.item() if is_label(b) else b for name, b in blocks.items()}
             values = self.kernel(**arguments, **self.constants)
             values = values if isinstance(values, tuple) else (values,)
-            return tuple(map(_filled, values, shapes, self.outputs))
+            return tuple(_filled(v, shape, o) for v, o in zip(values, self.outputs, strict=True))
 
-        results = [np.empty(s, out.dtype) for s, out in zip(shapes, self.outputs, strict=True)]
+        results = self._empty(shape)
         for rows in parts:
             where = (slice(None),) * axis + (rows,)
             part = {name: b[where] if b.shape[axis] > 1 else b for name, b in blocks.items()}
@@ -94,7 +106,54 @@ class BlockFunction:
             values = self._evaluate(part, (*shape[:axis], length, *shape[axis + 1 :]))
             for result, value in zip(results, values, strict=True):
                 result[where] = value
-        return tuple(results)
+        return results
+
+    def _complete(
+        self, blocks: Blocks, shape: tuple[int, ...], pieces: Sequence[Piece]
+    ) -> tuple[np.ndarray, ...]:
+        """Evaluate only the points that `pieces` do not have."""
+        results, missing = self._empty(shape), np.ones(shape, bool)
+        for piece in pieces:
+            missing.reshape(-1)[piece.positions] = False
+            for result, known in zip(results, piece.values, strict=True):
+                result.reshape(-1, *known.shape[1:])[piece.positions] = known
+        if missing.all():
+            return self._evaluate(blocks, shape)
+        for where in _covering(missing):
+            first = np.zeros((1,) * len(shape), int)
+            part = {
+                name: b[tuple(i if n > 1 else first for i, n in zip(where, b.shape, strict=True))]
+                for name, b in blocks.items()
+            }
+            values = self._evaluate(part, np.broadcast_shapes(*(index.shape for index in where)))
+            for result, value in zip(results, values, strict=True):
+                result[where] = value
+        return results
+
+    def _empty(self, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
+        return tuple(np.empty((*shape, *o.own_sizes.values()), o.dtype) for o in self.outputs)
+
+
+def _of_rank(ndim: int, named: Iterable[tuple[str | None, Any]]) -> Blocks:
+    return {name: np.array(b, copy=None, ndmin=ndim) for name, b in named if name is not None}
+
+
+def _covering(missing: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+    """Indices that reach each missing point once: a grid for each axis, and then single points.
+
+    On a grid a solver shares its work, and what a refined grid adds is all such grids.
+    """
+    rows = [np.arange(length) for length in missing.shape]
+    for axis in range(missing.ndim):
+        if not missing.any():
+            return
+        whole = missing.all(axis=tuple(other for other in range(missing.ndim) if other != axis))
+        if whole.any():
+            yield np.ix_(*rows[:axis], rows[axis][whole], *rows[axis + 1 :])
+            rows[axis], missing = rows[axis][~whole], missing.compress(~whole, axis)
+    if missing.any():
+        column = (-1,) + (1,) * (missing.ndim - 1)
+        yield tuple(row[i].reshape(column) for row, i in zip(rows, missing.nonzero(), strict=True))
 
 
 def _rows_alike(labels: np.ndarray, axis: int) -> list[list[int]]:
@@ -108,7 +167,7 @@ def _rows_alike(labels: np.ndarray, axis: int) -> list[list[int]]:
 
 
 def _filled(values: Any, shape: tuple[int, ...], output: Output) -> np.ndarray:
-    values = np.asarray(values, dtype=output.dtype)
+    values, shape = np.asarray(values, dtype=output.dtype), (*shape, *output.own_sizes.values())
     return values if values.shape == shape else np.broadcast_to(values, shape).copy()
 
 

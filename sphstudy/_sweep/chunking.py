@@ -6,9 +6,10 @@ Nothing here depends on the machine, so a run can resume on another one.
 from collections.abc import Collection, Hashable, Mapping
 from math import ceil, prod
 from numbers import Integral
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from sphstudy._notices import did_you_mean
+from sphstudy._sweep.memory import size_text
 
 #: "auto", lengths by dimension, or None for a result in memory.
 Chunks: TypeAlias = (
@@ -19,35 +20,74 @@ _LARGEST_BYTES = 32 * 2**20
 # Scheduling a chunk takes milliseconds, and a killed run loses the chunks in flight.
 _SHORTEST_NS, _LONGEST_NS = 2e7, 1e9
 _ENOUGH_CHUNKS, _TOO_MANY_CHUNKS = 16, 10_000
+# dask needs some kilobytes for each chunk of a result that it computes.
+_MOST_CHUNKS = 5_000_000
+
+
+class Work(NamedTuple):
+    """What a block costs, in ns: so much for each point, and a `setup` that some points share.
+
+    Those differ only along the dimensions in `sharing`. The dimensions in `whole` are never split.
+    """
+
+    point: float
+    setup: float
+    sharing: Collection[Hashable]
+    whole: Collection[Hashable]
+
+    def of(self, block: Mapping[Hashable, int]) -> float:
+        setups = prod(length for dim, length in block.items() if dim not in self.sharing)
+        return self.point * prod(block.values()) + self.setup * setups
 
 
 def choose_chunks(
-    asked: Any,
+    asked: Chunks,
     sizes: Mapping[Hashable, int],
-    *,
     point_bytes: int,
-    cost: float,
-    whole: Collection[Hashable],
+    work: Work,
+    longest: Mapping[Hashable, int],
+    *,
     scalars: Collection[Hashable],
-) -> dict[Hashable, Any]:
-    """Chunks for every dimension: those asked for, and the others to suit.
+) -> dict[Hashable, tuple[int, ...]]:
+    """Chunk lengths for every dimension: those asked for, and the others to suit, up to `longest`.
 
     The longest dimension is split first. That keeps blocks squarish, so that tables which a solver
-    builds along each edge of a block serve many points. `cost` is in ns for each point.
+    builds along each edge of a block serve many points.
     """
     fixed = _checked(asked, sizes, scalars)
-    points = prod(sizes.values())
-    duration = min(max(points * cost / _ENOUGH_CHUNKS, _SHORTEST_NS), _LONGEST_NS)
-    budget = min(max(duration / cost, points / _TOO_MANY_CHUNKS), _LARGEST_BYTES / point_bytes)
-    budget /= prod(max(size) if isinstance(size, tuple) else size for size in fixed.values())
-    free = {dim: size for dim, size in sizes.items() if dim not in fixed}
-    while prod(free.values()) > budget:
-        divisible = [dim for dim in free if free[dim] > 1 and dim not in whole]
-        if not divisible:
+    block = {dim: min(size, longest.get(dim, size)) for dim, size in sizes.items()}
+    block |= {dim: max(size) if isinstance(size, tuple) else size for dim, size in fixed.items()}
+    total = work.of(sizes)
+    duration = min(max(total / _ENOUGH_CHUNKS, _SHORTEST_NS), _LONGEST_NS)
+    duration = max(duration, total / _TOO_MANY_CHUNKS)
+    while True:
+        points = prod(block.values())
+        is_large = points * point_bytes > _LARGEST_BYTES
+        free = [
+            dim for dim in block if block[dim] > 1 and dim not in fixed and dim not in work.whole
+        ]
+        apart = [dim for dim in free if dim not in work.sharing] if work.setup else free
+        # Splitting what shares a setup repeats it, which pays only if the points cost more.
+        is_long = work.of(block) > duration and (apart or work.point * points > 2 * work.setup)
+        if not free or not (is_large or is_long):
             break
-        longest = max(divisible, key=free.__getitem__)
-        free[longest] = ceil(free[longest] / 2)
-    return {**free, **fixed}
+        dim = max(apart or free, key=block.__getitem__)
+        block[dim] = ceil(block[dim] / 2)
+    if (count := prod(ceil(sizes[dim] / block[dim]) for dim in sizes)) > _MOST_CHUNKS:
+        points = prod(sizes.values())
+        raise ValueError(
+            f"This sweep has {points:.3g} points ({size_text(points * point_bytes)}) in "
+            f"{count:.3g} chunks, and dask can hold about {_MOST_CHUNKS:.0e}. Take fewer values "
+            f"of {max(sizes, key=sizes.__getitem__)}{', or longer chunks' if fixed else ''}."
+        )
+    return {dim: _lengths(fixed.get(dim, block[dim]), size) for dim, size in sizes.items()}
+
+
+def _lengths(length: int | tuple[int, ...], size: int) -> tuple[int, ...]:
+    if isinstance(length, tuple):
+        return length
+    count, rest = divmod(size, length)
+    return (length,) * count + (rest,) * (rest > 0)
 
 
 def _checked(

@@ -5,7 +5,8 @@ many more chunks than the inputs, which is the very point of a sweep.
 """
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import accumulate, pairwise, product
+from math import prod
 from operator import getitem
 from typing import Any
 
@@ -16,36 +17,42 @@ from sphstudy._sweep.notices import watch_dask
 from sphstudy._sweep.outputs import Output
 
 
-def lazily(function: BlockFunction, chunks: Sequence[Any], *arrays: Any) -> Any:
-    """`function(*arrays)` as dask arrays. The arrays broadcast against each other."""
+def lazily(
+    function: BlockFunction, lengths: Sequence[tuple[int, ...]], pieces: Any, *arrays: Any
+) -> Any:
+    """`function(pieces, *arrays)` as dask arrays. The arrays broadcast against each other.
+
+    `pieces` has what is known of each block already, or is None.
+    """
     import dask.array as da
     from dask.base import tokenize
+    from dask.highlevelgraph import HighLevelGraph
 
     watch_dask()
-    token = tokenize(function, chunks, *arrays)
-    axes = tuple(range(len(chunks)))
-    shape = np.broadcast_shapes(*(array.shape for array in arrays))
-    lengths = da.core.normalize_chunks(tuple(chunks), shape)
-    arguments = []
+    token = tokenize(function, lengths, pieces, *arrays)
+    axes = tuple(range(len(lengths)))
+    operands: list[Any] = []
     for number, array in enumerate(arrays):
-        array = array[(None,) * (len(shape) - array.ndim) + (...,)]
+        array = array[(None,) * (len(axes) - array.ndim) + (...,)]
         own = tuple(lengths[axis] if array.shape[axis] > 1 else (1,) for axis in axes)
         if isinstance(array, da.Array):
-            arguments += [array.rechunk(own), axes]
-        else:
-            # Views, where `from_array` would copy what is our own copy already.
-            name = f"argument-{token}{number}"
-            keys = product([name], *(range(len(along)) for along in own))
-            views = (array[(*where, ...)] for where in da.core.slices_from_chunks(own))
-            blocks = dict(zip(keys, views, strict=True))
-            arguments += [da.Array(blocks, name, own, array.dtype), axes]
+            operands.append(array.rechunk(own))
+            continue
+        # Views, where `from_array` would copy what is our own copy already.
+        name = f"argument-{token}{number}"
+        blocks: dict[Any, Any] = {(name, *block): view for block, view in split(array, own).items()}
+        # dask spells out every task that hangs on independent layers before it drops those that a
+        # slice does not need. For a grid, a link between the layers spares it that.
+        is_edge = len(blocks) < prod(map(len, lengths))
+        layers = HighLevelGraph.from_collections(name, blocks, operands[-1:] if is_edge else [])
+        operands.append(da.Array(layers, name, own, meta=np.empty((0,) * len(axes), array.dtype)))
 
-    def layer(task: Any, *operands: Any, output: Output) -> Any:
+    def layer(task: Any, *pairs: Any, output: Output) -> Any:
         own = dict(enumerate(output.own_sizes.values(), start=len(axes)))
         return da.blockwise(
             task,
             (*axes, *own),
-            *operands,
+            *pairs,
             name=f"{output.name}-{token}",
             new_axes=own,
             adjust_chunks=dict(zip(axes, lengths, strict=True)),
@@ -53,6 +60,8 @@ def lazily(function: BlockFunction, chunks: Sequence[Any], *arrays: Any) -> Any:
             meta=np.empty((0,) * (len(axes) + len(own)), output.dtype),
         )
 
+    arguments = [pieces, None if pieces is None else axes]
+    arguments += [item for operand in operands for item in (operand, axes)]
     if len(function.outputs) == 1:
         return layer(function, *arguments, output=function.outputs[0])
     # The blocks of `joint` are tuples, so that all outputs come from one call.
@@ -61,3 +70,15 @@ def lazily(function: BlockFunction, chunks: Sequence[Any], *arrays: Any) -> Any:
         layer(getitem, joint, axes, number, None, output=output)
         for number, output in enumerate(function.outputs)
     )
+
+
+def split(
+    array: np.ndarray, lengths: Sequence[tuple[int, ...]]
+) -> dict[tuple[int, ...], np.ndarray]:
+    """Views of the blocks of `array`, by their numbers. An axis of length 1 stays one block."""
+    slices: list[Any] = [
+        [slice(*ends) for ends in pairwise(accumulate(along if size > 1 else (1,), initial=0))]
+        for along, size in zip(lengths, array.shape, strict=True)
+    ]
+    views = (array[where] for where in product(*slices, [...]))
+    return dict(zip(np.ndindex(*map(len, slices)), views, strict=True))

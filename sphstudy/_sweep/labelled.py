@@ -1,22 +1,23 @@
 """The one call of `xarray.apply_ufunc`."""
 
-import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import partial
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sphstudy._sweep.blocks import BlockFunction
-from sphstudy._sweep.chunking import Chunks, choose_chunks
+from sphstudy._sweep.chunking import Chunks, Work, choose_chunks
 from sphstudy._sweep.graph import lazily
-from sphstudy._sweep.outputs import Output
+from sphstudy._sweep.memory import check_fits, guard
+from sphstudy._sweep.notices import one_run
+from sphstudy._sweep.outputs import Output, own_labels
 from sphstudy._sweep.parameters import coordinates_of, shared_sizes
+from sphstudy._sweep.reuse import Reuse, trusted
 
-#: An earlier result, or the file that holds it.
-Reuse: TypeAlias = xr.DataArray | xr.Dataset | str | os.PathLike[str] | None
+_PROBING_NS, _FEWEST_PROBES = 1e9, 4
 
 
 def apply(
@@ -30,6 +31,7 @@ def apply(
     setup: float = 0.0,
     sharing: Collection[str] = (),
     reuse: Reuse = None,
+    probes: int = 256,
     cumulative: str | None = None,
     sliced: bool = True,
     constants: Mapping[str, Any] | None = None,
@@ -54,8 +56,9 @@ def apply(
     setup, sharing
         Further nanoseconds that a block spends once for all points that differ only in the inputs
         named in `sharing`. "auto" splits the other dimensions first.
-    reuse
-        An earlier result, whose values are taken wherever its coordinates match.
+    reuse, probes
+        An earlier result, whose values are taken wherever its coordinates match, and about the most
+        of its points to recompute first. It must not have a looser `rtol` than `attrs` has.
     cumulative
         The name of an input whose values one pass of the kernel serves together, if it is given.
         "auto" does not split the dimensions that it alone has.
@@ -64,46 +67,42 @@ def apply(
     attrs
         Attributes for the Dataset and each of its variables.
     """
-    if reuse is not None:
-        raise NotImplementedError("reuse")
-    sizes = shared_sizes(coordinates)
-    labels = coordinates_of(coordinates)
-    for output in outputs:
-        for name in (output.name, *output.own_sizes):
-            if name in labels or name in sizes:
-                raise ValueError(
-                    f"The result needs the name {name!r}, which an argument or one of its "
-                    "coordinates has taken. Rename that one."
-                )
-    for axis, names in (output.axis for output in outputs if output.axis):
-        labels[axis] = xr.Variable(axis, list(names), {"long_name": axis})
-
+    attrs = attrs or {}
+    sizes, labels = shared_sizes(coordinates), coordinates_of(coordinates)
+    labels |= own_labels(outputs, taken={*labels, *sizes})
     scalars = {name: v.values for name, v in inputs.items() if v.ndim == 0 and v.chunks is None}
-    arguments: list[tuple[str | None, xr.Variable]]
-    arguments = [(name, v) for name, v in inputs.items() if name not in scalars]
-    for dim in sizes:
-        if not any(dim in variable.dims for _, variable in arguments):
-            arguments.append((None, xr.Variable((dim,), np.zeros(sizes[dim], bool))))
-    arguments = arguments or [(None, xr.Variable((), False))]
-
-    given, variables = zip(*arguments, strict=True)
-    lengths = None
+    names, variables = _operands({n: v for n, v in inputs.items() if n not in scalars}, sizes)
+    dims = list(dict.fromkeys(dim for variable in variables for dim in variable.dims))
+    function = BlockFunction(kernel, names, scalars, constants or {}, outputs, sliced=sliced)
+    point_bytes = sum(np.dtype(o.dtype).itemsize * prod(o.own_sizes.values()) for o in outputs)
     if chunks is None:
-        variables = tuple(v if v.chunks is None else v.compute() for v in variables)
-    else:
-        point_bytes = sum(np.dtype(o.dtype).itemsize * prod(o.own_sizes.values()) for o in outputs)
-        shared = {dim for name, v in inputs.items() if name != cumulative for dim in v.dims}
-        whole = {dim for name, v in inputs.items() if name == cumulative for dim in v.dims} - shared
-        lengths = choose_chunks(
-            chunks, sizes, point_bytes=point_bytes, cost=cost, whole=whole, scalars=coordinates
+        check_fits(prod(sizes.values()) * point_bytes, "Leave out chunks=None, and then select")
+
+    earlier = None
+    if reuse is not None:
+        earlier = trusted(
+            reuse,
+            function,
+            arguments=coordinates,
+            inputs=inputs,
+            labels=labels,
+            rtol=attrs.get("rtol", 0.0),
+            probes=int(np.clip(_PROBING_NS / (cost + setup), _FEWEST_PROBES, probes)),
         )
-    shares_cores = lengths is not None and lengths != sizes
-    function = BlockFunction(
-        kernel, given, scalars, constants or {}, outputs, shares_cores=shares_cores, sliced=sliced
-    )
-    dims = dict.fromkeys(dim for variable in variables for dim in variable.dims)
+
+    run: Callable[..., Any]
+    if chunks is None:
+        variables = [v if v.chunks is None else v.compute() for v in variables]
+        run = partial(_at_once, function, earlier and earlier.whole({d: sizes[d] for d in dims}))
+    else:
+        work = Work(cost, setup, _only_of(sharing, inputs), _only_of([cumulative], inputs))
+        longest = earlier.longest_chunks() if earlier else {}
+        chosen = choose_chunks(chunks, sizes, point_bytes, work, longest, scalars=coordinates)
+        lengths = [chosen[dim] for dim in dims]
+        function.shares_cores = any(len(along) > 1 for along in lengths)
+        run = partial(lazily, function, lengths, earlier and earlier.by_block(dims, lengths))
     results = xr.apply_ufunc(
-        function if lengths is None else partial(lazily, function, [lengths[dim] for dim in dims]),
+        run,
         *variables,
         output_core_dims=[list(output.own_sizes) for output in outputs],
         dask="allowed",
@@ -111,6 +110,32 @@ def apply(
     )
     data = {}
     for output, result in zip(outputs, results if len(outputs) > 1 else [results], strict=True):
-        data[output.name] = result.transpose(*sizes, ...)
-        data[output.name].attrs = {**output.attrs, **(attrs or {})}
+        data[output.name] = variable = result.transpose(*sizes, ...)
+        variable.attrs = {**output.attrs, **attrs}
+        if chunks is not None:
+            guard(variable.data)
     return xr.Dataset(data, labels, attrs)
+
+
+def _operands(
+    swept: Mapping[str, xr.Variable], sizes: Mapping[Hashable, int]
+) -> tuple[list[str | None], list[xr.Variable]]:
+    """The swept inputs, and nameless ones that lend the dimensions which no input has."""
+    used = {dim for variable in swept.values() for dim in variable.dims}
+    lent = [
+        xr.Variable((dim,), np.zeros(size, bool)) for dim, size in sizes.items() if dim not in used
+    ]
+    if not swept and not lent:
+        lent = [xr.Variable((), False)]
+    return [*swept, *[None] * len(lent)], [*swept.values(), *lent]
+
+
+def _only_of(names: Collection[str | None], inputs: Mapping[str, xr.Variable]) -> set[Hashable]:
+    """The dimensions that the named inputs have, and no other."""
+    others = {dim for name, v in inputs.items() if name not in names for dim in v.dims}
+    return {dim for name, v in inputs.items() if name in names for dim in v.dims} - others
+
+
+def _at_once(function: BlockFunction, *arguments: Any) -> Any:
+    with one_run():
+        return function(*arguments)

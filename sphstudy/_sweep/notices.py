@@ -91,7 +91,7 @@ class _Run:
 
 _lock = threading.Lock()
 _run = _Run()
-_collectors: list[Callable[[Notice], None]] = []
+_collector: ContextVar[Callable[[Notice], None] | None] = ContextVar("collector", default=None)
 # Kept by the process, because a worker unpickles a fresh function for each block.
 _warned: deque[Hashable] = deque(maxlen=1000)
 
@@ -119,9 +119,10 @@ def one_run() -> Iterator[None]:
 def collecting(keep: Callable[[Notice], None], client: Any = None) -> Iterator[None]:
     """Give every notice to `keep`, before its task counts as finished, in place of warning.
 
-    `client` is that of the cluster on which the blocks run, if they do.
+    `client` is that of the cluster on which the blocks run. Without one, they must run in a copy
+    of this context.
     """
-    _collectors.append(keep)
+    token = _collector.set(keep)
     try:
         if client is None:
             yield
@@ -136,7 +137,7 @@ def collecting(keep: Callable[[Notice], None], client: Any = None) -> Iterator[N
             if client.status == "running":
                 client.unsubscribe_topic(_TOPIC)
     finally:
-        _collectors.remove(keep)
+        _collector.reset(token)
 
 
 def deliver(notices: Iterable[Notice], sweep: Hashable) -> None:
@@ -145,8 +146,8 @@ def deliver(notices: Iterable[Notice], sweep: Hashable) -> None:
         if (worker := _worker()) is not None:
             worker.log_event(_TOPIC, list(notice))
             _warn_once(notice, sweep, sys.modules["distributed"].warn)
-        elif _collectors:
-            _collectors[-1](notice)
+        elif (keep := _collector.get()) is not None:
+            keep(notice)
         elif _run.depth:
             with _lock:
                 is_new = notice.key not in _run.notices

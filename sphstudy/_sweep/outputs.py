@@ -1,25 +1,34 @@
 """What a sweep returns, declared as data."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import reprlib
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from numpy.typing import DTypeLike
+
+from sphstudy._sweep.parameters import as_parameter
 
 _DTYPE_NAMES = {"bool", "int", "int32", "int64", "float", "float32", "float64"}
 _DTYPE_NAMES |= {"complex", "complex64", "complex128"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Output:
-    """One variable of a result. `axis` is a last dimension of its own: a name and its labels."""
+    """One variable of a result. `dims` are last dimensions of its own, with their labels."""
 
     name: str
     dtype: DTypeLike | None
     units: str | None = None
     long_name: str | None = None
+    dims: Mapping[str, Any] = field(default_factory=dict)
     axis: tuple[str, tuple[str, ...]] | None = None
+
+    def __post_init__(self) -> None:
+        if self.axis:
+            object.__setattr__(self, "dims", dict([self.axis]))
 
     @property
     def attrs(self) -> dict[str, str]:
@@ -28,7 +37,27 @@ class Output:
 
     @property
     def own_sizes(self) -> dict[str, int]:
-        return {} if self.axis is None else {self.axis[0]: len(self.axis[1])}
+        return {dim: len(labels) for dim, labels in self.dims.items()}
+
+
+def own_labels(
+    outputs: Sequence[Output], taken: Collection[Hashable]
+) -> dict[Hashable, xr.Variable]:
+    """The coordinates of the outputs' own dimensions. The sweep has `taken` some names."""
+    labels: dict[Hashable, xr.Variable] = {}
+    for output in outputs:
+        for name in (output.name, *output.dims):
+            if name in taken:
+                raise ValueError(
+                    f"The result needs the name {name!r}, which an argument or one of its "
+                    "coordinates has taken. Rename that one."
+                )
+        for dim, given in output.dims.items():
+            attrs = {"long_name": dim, **getattr(given, "attrs", {})}
+            own = xr.Variable(dim, np.asarray(given), attrs)
+            if not labels.setdefault(dim, own).equals(own) or any(o.name == dim for o in outputs):
+                raise ValueError(f"outputs uses {dim!r} for two different things. Rename one.")
+    return labels
 
 
 def declared(outputs: Any) -> tuple[Output, ...]:
@@ -53,13 +82,26 @@ def _output(name: str, description: Any) -> Output:
             for part in parts
             if part is not None
         }
-    if unknown := set(description) - {"units", "dtype", "long_name"}:
+    if unknown := set(description) - {"units", "dtype", "long_name", "dims"}:
         raise ValueError(
-            f"outputs[{name!r}] has {sorted(unknown)}; it takes 'units', 'dtype' and 'long_name'."
+            f"outputs[{name!r}] has {sorted(unknown)}; it takes 'units', 'dtype', 'long_name' "
+            "and 'dims'."
         )
     dtype = description.get("dtype")
     try:
         dtype = None if dtype is None else np.dtype(dtype)
     except TypeError:
         raise TypeError(f"outputs[{name!r}] has {dtype!r}, which is not a dtype.") from None
-    return Output(name, dtype, description.get("units"), description.get("long_name"))
+    dims = _dims(name, description.get("dims", {}))
+    return Output(name, dtype, description.get("units"), description.get("long_name"), dims)
+
+
+def _dims(name: str, given: Any) -> dict[str, xr.Variable]:
+    if isinstance(given, Mapping) and all(isinstance(dim, str) for dim in given):
+        dims = {dim: as_parameter(dim, labels).variable for dim, labels in given.items()}
+        if all(labels.ndim == 1 for labels in dims.values()):
+            return dims
+    raise TypeError(
+        f"outputs[{name!r}] has the dims {reprlib.repr(given)}. Give a list of labels for each "
+        "dimension, as in {'dims': {'angle': [0, 45, 90]}}."
+    )

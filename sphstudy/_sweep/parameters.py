@@ -1,12 +1,17 @@
 """The one rule by which arguments become dimensions and coordinates."""
 
+import reprlib
 from collections.abc import Hashable, Iterator, Mapping, MappingView, Set
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from sphstudy._units import split_units
+
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = _BRIEF.maxother = 80
 
 
 def as_parameter(name: str, value: Any) -> xr.DataArray:
@@ -31,9 +36,47 @@ def as_parameter(name: str, value: Any) -> xr.DataArray:
     return parameter
 
 
+def zipped_columns(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments, with two or more columns of one DataFrame on a dimension for its rows."""
+    frames: list[list[str]] = []
+    for name, value in arguments.items():
+        if isinstance(value, pd.Series):
+            frame = next((f for f in frames if arguments[f[0]].index.is_(value.index)), None)
+            if frame is None:
+                frames.append(frame := [])
+            frame.append(name)
+    zipped = dict(arguments)
+    for number, names in enumerate((names for names in frames if len(names) > 1), start=1):
+        rows = arguments[names[0]].index
+        dim = rows.name or ("index" if number == 1 else f"index_{number}")
+        if isinstance(rows, pd.MultiIndex):
+            labels = {
+                level: (dim, rows.get_level_values(level).to_numpy())
+                for level in rows.names
+                if level
+            }
+        else:
+            labels = {dim: (dim, rows.to_numpy())}
+        for name in names:
+            numbers, units = split_units(arguments[name])
+            attrs = {} if units is None else {"units": units}
+            zipped[name] = xr.DataArray(np.asarray(numbers), labels, [dim], attrs=attrs)
+    return zipped
+
+
+def described_point(values: Mapping[str, Any]) -> str:
+    """One value of each argument, as it would be typed."""
+    plain = {
+        n: v.item() if isinstance(v, np.generic | np.ndarray) else v for n, v in values.items()
+    }
+    return ", ".join(f"{name}={_BRIEF.repr(value)}" for name, value in plain.items())
+
+
 def _as_array(name: str, value: Any) -> np.ndarray:
     if isinstance(value, Set | Iterator | MappingView):
         raise TypeError(f"{name} is a {type(value).__name__}. Pass list(...) of it.")
+    if isinstance(value, pd.DataFrame):
+        raise ValueError(f"{name} is a DataFrame. Pass its columns, one for each argument.")
     if isinstance(value, np.ma.MaskedArray):
         value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
     try:

@@ -1,0 +1,66 @@
+"""Chunks for costly solvers, and sweeps beyond the memory."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import sphstudy as ss
+from sphstudy._sweep import Output, apply
+
+
+def chunks_for(sizes, **costs):
+    given = {name: xr.DataArray(np.arange(size), dims=name) for name, size in sizes.items()}
+    inputs = {name: value.variable for name, value in given.items()}
+    result = apply(
+        print,
+        coordinates=given,
+        inputs=inputs,
+        outputs=[Output("v", float)],
+        chunks="auto",
+        **costs,
+    )
+    return {dim: lengths[0] for dim, lengths in result.chunks.items()}
+
+
+def test_points_that_share_a_setup_stay_together():
+    sizes = {"wavelength": 100, "distance": 500}
+    chunks = chunks_for(sizes, cost=1e3, setup=5e8, sharing=["distance"])
+    assert chunks == {"wavelength": 1, "distance": 500}
+
+
+def test_they_are_parted_where_the_points_cost_more_than_the_setup():
+    sizes = {"wavelength": 4, "distance": 4096}
+    chunks = chunks_for(sizes, cost=1e7, setup=1e8, sharing=["distance"])
+    assert chunks == {"wavelength": 1, "distance": 64}
+
+
+def cube(side, **more):
+    axis = np.arange(float(side))
+    return ss.sweep(lambda a, b, c: a + b + c, a=axis, b=axis, c=axis, **more)
+
+
+def test_one_value_of_a_trillion_spells_out_no_other_task():
+    def counting(graph, keys, **_):
+        from dask.local import get_sync
+
+        tasks.append(len(dict(graph if hasattr(graph, "keys") else graph.__dask_graph__())))
+        return get_sync(graph, keys)
+
+    tasks = []
+    assert cube(10**4)[1, 5000, -1].compute(scheduler=counting) == 15_000
+    assert tasks[0] < 10
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: cube(10**5), r"1e\+15 points \(7.11 PiB\).*fewer values"),
+        (lambda: cube(10**4, chunks=None), "7.28 TiB.*Leave out chunks=None"),
+        (lambda: cube(10**4).values, "7.28 TiB.*Select a part"),
+        (lambda: cube(10**4).compute(), "7.28 TiB.*Select a part"),
+        (lambda: cube(200, chunks=dict.fromkeys("abc", 1)), "longer chunks"),
+    ],
+)
+def test_what_cannot_fit_is_refused(attempt, message):
+    with pytest.raises(ValueError, match=message):
+        attempt()
