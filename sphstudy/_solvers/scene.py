@@ -277,9 +277,9 @@ def _choose_model(scene: Scene) -> None:
 def _check_units(scene: Scene) -> None:
     """A real material has a scale, so a sphere smaller than an atom is a slip of units."""
     body, outline = scene.particle, scene.bounds.particle
-    core, whole = (extremes(r.values)[0] for r in (outline.radius, outline.outer_radius))
-    if not core < _ATOM:
+    if not (core := np.fmin.reduce(outline.radius.values, axis=None)) < _ATOM:
         return
+    whole = extremes(outline.outer_radius.values)[0]
     real = {"sphere": body.materials["sphere"]}
     real |= {**body.materials, "medium": scene.arguments["medium"]} if whole < _ATOM else {}
     if body.response or any(_has_dispersion(*item) for item in real.items()):
