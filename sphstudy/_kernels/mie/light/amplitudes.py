@@ -9,12 +9,10 @@ face, and m f and f′ are continuous, with m = ε for W and 1 for V. So α beyo
 and α within it, and ξ alone carries that to the next face.
 """
 
-import numpy as np
-
 from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.mie.faces import Records
-from sphstudy._kernels.mie.light.waves import fill_u, outgoing_terms
+from sphstudy._kernels.mie.light.waves import R, fill_u, step_out, travel
 from sphstudy._special.complexes import reciprocal, scaled
 
 #: The sources, as compiled code knows them.
@@ -37,36 +35,27 @@ def fill_ratios(waves: Records, k: complex, inner: float, outer: float, top: int
 
 @compiled
 def illuminate(
-    source: int,
-    k: float,
-    radii: Real,
-    distance: float,
-    orders: Records,
-    top: int,
-    waves: Records,
-    terms: Records,
+    source: int, k: float, radii: Real, distance: float, orders: Records, top: int, waves: Records
 ) -> None:
     """Set the `waves` of the medium: α of the source on the surface, and what is scattered.
 
     A dipole's own waves are, by reciprocity, the outgoing ones at its place.
     """
     core, surface = radii[1], radii[-2]
-    if source != PLANE_WAVE:
-        for n in range(1, top + 1):
-            waves[n].outgoing_electric = waves[n].outgoing_magnetic = 1 + 0j
-        outgoing_terms(waves, complex(k), surface, surface + distance, top, terms)
-    turn, unit = 1 + 0j, complex(0, k * core * core * core)
+    r = surface + distance
+    xi = travel(complex(k), distance) * complex(0, core * core * core / (k * r * r))
+    below, turn = xi * complex(0, k * r), 1 + 0j
     for n in range(1, top + 1):
-        wave, term, order = waves[n], terms[n], orders[n]
-        weight = (2 * n + 1) / (n * (n + 1.0))
+        wave, order, weight = waves[n], orders[n], (2 * n + 1) / (n * (n + 1.0))
+        xi, below = step_out(n, wave.fall, surface / r, complex(k * k * surface * r), xi, below)
         if source == PLANE_WAVE:  # These are A/ξ_n(k1·R) of W and V.
             electric = scaled(turn * order.phase, weight * order.escape / (k * k))
             magnetic, turn = electric * complex(0, k), turn * 1j
         elif source == PERPENDICULAR:
-            electric, magnetic = scaled(unit * term.radial, (2 * n + 1) / (k * k)), 0j
+            electric, magnetic = scaled(xi, 2.0 * n + 1), 0j
         else:
-            electric = scaled(unit * term.polar, weight / (k * k))
-            magnetic = scaled(unit * term.magnetic, weight)
+            electric = scaled(below - scaled(xi, float(n)), weight)
+            magnetic = scaled(xi, weight * k * k * r)
         echo, entry = -(order.phase * order.phase).conjugate(), complex(0, k * surface)
         wave.regular_electric, wave.regular_magnetic = entry * electric, entry * magnetic
         wave.outgoing_electric = echo * order.electric * electric
@@ -90,7 +79,8 @@ def enter(
     derivatives: Complex,
     top: int,
     waves: Records,
-    terms: Records,
+    area: Real,
+    u: Complex,
 ) -> None:
     """Set the `waves` of all layers from those of the medium. Layer j starts at `radii[j]`."""
     beyond = medium = len(k) - 1
@@ -99,15 +89,16 @@ def enter(
         if r == radii[j]:
             continue
         z_in, z_out, is_shell = scaled(k[j], r), scaled(k[beyond], r), beyond < medium
-        fill_u(z_out, top, terms)
+        area[R] = r
+        fill_u(k[beyond], 1, top, area, u)
         far = radii[beyond + 1] if is_shell else r
-        passed = scaled(np.exp(1j * scaled(k[beyond], far - r)), r / far)  # α here over α there
+        passed = scaled(travel(k[beyond], far - r), r / far)  # α here over α there
         for n in range(1, top + 1):
             outer, inner = waves[beyond, n], waves[j, n]
             if is_shell:
                 passed *= scaled(outer.rise * outer.fall, r / far)
                 passed = passed if abs(passed.real) + abs(passed.imag) > _NEGLIGIBLE else 0j
-            p, x = (n + 1.0) - z_out * z_out * terms[n].u, z_out * z_out * outer.fall - float(n)
+            p, x = (n + 1.0) - z_out * z_out * u[n], z_out * z_out * outer.fall - float(n)
             x_in = z_in * z_in * reciprocal(inner.rise) - float(n)
             z_e, z_m = derivatives[j, 0, n], derivatives[j, 1, n]
             b_e, w = _match(passed * outer.regular_electric, epsilon[j], epsilon[beyond], z_e, p, x)

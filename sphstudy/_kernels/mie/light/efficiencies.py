@@ -16,7 +16,8 @@ from sphstudy._jit import compiled, inlined
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axes import flat
 from sphstudy._kernels.mie.crossing import Face, local_core, wronskian
-from sphstudy._kernels.mie.faces import Records, is_complete, pack
+from sphstudy._kernels.mie.faces import Packed, Records, is_complete, pack
+from sphstudy._kernels.mie.light.lanes import LANES, get, put, slots
 from sphstudy._kernels.mie.light.series import NO_WIDTH
 from sphstudy._kernels.mie.light.truncation import exponent_for
 from sphstudy._kernels.mie.response import ORDER, coefficient, respond, workspace
@@ -25,13 +26,10 @@ from sphstudy._notices import report_nan
 from sphstudy._special.complexes import norm, scaled
 from sphstudy._special.riccati import last_order, starting_order, step_down, step_up
 
-#: Spheres side by side. Each quantity has that many columns, at an offset that the compiler knows.
-_LANES = 64
 #: Row n of the table holds u_n(z), u_n(x) and their difference, and then a_n, b_n and their loss.
-_U_IN, _U_OUT, _CHANGE, _WIDTH = _A, _B, _LOSS, _ = range(0, 4 * _LANES, _LANES)
-#: The running values start like a row of the table, or with the sums. The spheres follow.
-_RATES, _BACK, _FORWARD = _U_IN, _U_OUT, _CHANGE
-_S, _SCALE, _SIZE, _EPSILON, _CONTRAST, _TOTAL, _RUNNING = range(_WIDTH, 10 * _LANES, _LANES)
+_U_IN, _U_OUT, _CHANGE, _ROW = _A, _B, _LOSS, _ = slots(3)
+#: The work area starts like such a row, or with the sums. Then come s_n, 1/ξ_n and the spheres.
+_RATES, _BACK, _FORWARD, _S, _SCALE, _SIZE, _EPSILON, _CONTRAST, _TOTAL, _AREA = slots(9)
 
 #: Up to this |z| it is not worth asking how far absorption shortens the recurrence.
 _MODEST = 100.0
@@ -44,58 +42,78 @@ class Efficiencies(NamedTuple):
     asymmetry: Real  # g, and 0 where nothing is scattered
 
 
+@inlined
+def _put_three(area: Real, lane: int, first: complex, second: complex, third: complex) -> None:
+    put(area, _A + lane, first)
+    put(area, _B + lane, second)
+    put(area, _LOSS + lane, third)
+
+
 @compiled
-def _bare(faces: Records, top: int, running: Complex, table: Complex) -> None:
-    """Fill the table for bare spheres, by the steps of `respond`."""
-    count, start, largest = min(len(faces), _LANES), 0, 0.0
+def _recur_down(faces: Records, top: int, area: Real, table: Real) -> None:
+    """Put bare spheres into the lanes, and their u_n into the table."""
+    count, start, largest = min(len(faces), LANES), top, 0.0
     for j in range(count):
         face = faces[j, 0]
-        running[_U_IN + j] = running[_U_OUT + j] = running[_CHANGE + j] = 0j
-        running[_S + j], running[_SCALE + j] = complex(0, face.size), 1 + 0j
-        running[_SIZE + j], running[_EPSILON + j] = complex(face.size, 1 / face.size), face.inner
-        running[_CONTRAST + j], running[_TOTAL + j] = face.contrast, face.total
-        z2 = scaled(face.inner, face.size * face.size)
+        _put_three(area, j, 0j, 0j, 0j)
+        put(area, _S + j, complex(0, face.size))
+        put(area, _SCALE + j, 1 + 0j)
+        put(area, _SIZE + j, complex(face.size, 1 / face.size))
+        put(area, _EPSILON + j, face.inner)
+        put(area, _CONTRAST + j, face.contrast)
+        put(area, _TOTAL + j, face.total)
+        x2 = face.size * face.size
+        z2 = scaled(face.inner, x2)
         if norm(z2) > _MODEST**4:
             start = max(start, starting_order(top, np.sqrt(z2)))
         else:
-            largest = max(largest, norm(z2), face.size**4)
-    for n in range(max(start, starting_order(top, complex(largest**0.25))), 0, -1):
+            largest = max(largest, norm(z2))
+        largest = max(largest, x2 * x2)
+    # Past |z|, an order's u_n may be off by as much as the order itself is weak.
+    for n in range(max(start, last_order(largest**0.25, 50.0)), 0, -1):
         row = table[min(n, top)]
         for j in range(count):
-            x2 = running[_SIZE + j].real * running[_SIZE + j].real
-            z2, step = scaled(running[_EPSILON + j], x2), scaled(running[_CONTRAST + j], x2)
-            u_in, u_out, change = running[_U_IN + j], running[_U_OUT + j], running[_CHANGE + j]
-            u_in, u_out, change = step_down(float(n), z2, complex(x2), step, u_in, u_out, change)
-            running[_U_IN + j], running[_U_OUT + j], running[_CHANGE + j] = u_in, u_out, change
-            row[_U_IN + j], row[_U_OUT + j], row[_CHANGE + j] = u_in, u_out, change
-    for n in range(1, top + 1):
-        row, order = table[n], float(n)
-        for j in range(count):
-            x, u_in, u_out = running[_SIZE + j].real, row[_U_IN + j], row[_U_OUT + j]
-            face = Face(
-                x, running[_EPSILON + j], 1 + 0j, running[_CONTRAST + j], running[_TOTAL + j]
-            )
-            running[_S + j] = s = step_up(order, complex(x * x), running[_S + j])
-            running[_SCALE + j] = scale = running[_SCALE + j] * scaled(s, running[_SIZE + j].imag)
-            w = wronskian(order, complex(x * x), u_out, s)
-            electric = local_core(order, False, face, u_in, u_out, row[_CHANGE + j], s)
-            magnetic = local_core(order, True, face, u_in, u_out, row[_CHANGE + j], s)
-            a = coefficient(electric.t, electric.loss, x, w)
-            b = coefficient(magnetic.t, magnetic.loss, x, w)
-            row[_A + j], row[_B + j] = a.echo * (scale * scale), b.echo * (scale * scale)
-            row[_LOSS + j] = (a.loss + b.loss) * norm(scale)
+            x2 = area[_SIZE + j] * area[_SIZE + j]
+            z2, step = scaled(get(area, _EPSILON + j), x2), scaled(get(area, _CONTRAST + j), x2)
+            u_in, u_out = get(area, _U_IN + j), get(area, _U_OUT + j)
+            new = step_down(float(n), z2, complex(x2), step, u_in, u_out, get(area, _CHANGE + j))
+            _put_three(area, j, new[0], new[1], new[2])
+            _put_three(row, j, new[0], new[1], new[2])
 
 
 @compiled
-def _layered(faces: Records, top: int, work: Complex, orders: Records, table: Complex) -> None:
-    """Fill the table for any particles."""
+def _recur_up(count: int, top: int, area: Real, table: Real) -> None:
+    """Replace them by the coefficients, through the steps that `respond` takes."""
+    for n in range(1, top + 1):
+        row, order = table[n], float(n)
+        for j in range(min(count, LANES)):
+            x, inverse = area[_SIZE + j], area[_SIZE + LANES + j]
+            u_in, u_out, change = get(row, _U_IN + j), get(row, _U_OUT + j), get(row, _CHANGE + j)
+            epsilon, contrast = get(area, _EPSILON + j), get(area, _CONTRAST + j)
+            face = Face(x, epsilon, 1 + 0j, contrast, get(area, _TOTAL + j))
+            s = step_up(order, complex(x * x), get(area, _S + j))
+            scale = get(area, _SCALE + j) * scaled(s, inverse)
+            put(area, _S + j, s)
+            put(area, _SCALE + j, scale)
+            w = wronskian(order, complex(x * x), u_out, s)
+            electric = local_core(order, False, face, u_in, u_out, change, s)
+            magnetic = local_core(order, True, face, u_in, u_out, change, s)
+            a = coefficient(electric.t, electric.loss, x, w)
+            b = coefficient(magnetic.t, magnetic.loss, x, w)
+            square, loss = scale * scale, complex((a.loss + b.loss) * norm(scale))
+            _put_three(row, j, a.echo * square, b.echo * square, loss)
+
+
+@compiled
+def _layered(faces: Records, top: int, work: Complex, orders: Records, table: Real) -> None:
+    """Fill the table with the coefficients of any particles."""
     for j in range(len(faces)):
         respond(faces[j], True, top, work, orders)
         for n in range(1, top + 1):
             order, scale = orders[n], orders[n].escape * orders[n].escape
-            table[n, _A + j] = scaled(order.electric, scale)
-            table[n, _B + j] = scaled(order.magnetic, scale)
-            table[n, _LOSS + j] = (order.electric_loss + order.magnetic_loss) * scale
+            a, b = scaled(order.electric, scale), scaled(order.magnetic, scale)
+            loss = (order.electric_loss + order.magnetic_loss) * scale
+            _put_three(table[n], j, a, b, complex(loss))
 
 
 @inlined
@@ -105,60 +123,74 @@ def _dot(a: complex, b: complex) -> float:
 
 
 @compiled
-def _add_up(count: int, top: int, table: Complex, sums: Complex) -> None:
+def _add_up(count: int, top: int, area: Real, table: Real) -> None:
     """The sums of scattering and absorption (as one number), backscattering and g·Q_sca."""
-    for j in range(_WIDTH):
-        sums[j] = 0j
+    for j in range(_ROW):
+        area[j] = 0.0
     for n in range(1, top + 1):
         row, below, weight = table[n], table[n - 1], 2.0 * n + 1
-        signed, neighbours = weight if n % 2 else -weight, n - 1 / n
-        for j in range(min(count, _LANES)):
-            a, b = row[_A + j], row[_B + j]
-            sums[_RATES + j] += scaled(complex(norm(a) + norm(b), row[_LOSS + j].real), weight)
-            sums[_BACK + j] += scaled(a - b, signed)
-            forward = neighbours * (_dot(a, below[_A + j]) + _dot(b, below[_B + j]))
-            sums[_FORWARD + j] += forward + weight / (n * (n + 1.0)) * _dot(a, b)
+        signed, along, across = weight if n & 1 else -weight, n - 1 / n, weight / (n * (n + 1.0))
+        for j in range(min(count, LANES)):
+            a, b = get(row, _A + j), get(row, _B + j)
+            rates = scaled(complex(norm(a) + norm(b), row[_LOSS + j]), weight)
+            put(area, _RATES + j, get(area, _RATES + j) + rates)
+            put(area, _BACK + j, get(area, _BACK + j) + scaled(a - b, signed))
+            neighbours = _dot(a, get(below, _A + j)) + _dot(b, get(below, _B + j))
+            area[_FORWARD + j] += along * neighbours + across * _dot(a, b)
 
 
 @compiled
 def _solve(
     faces: Records,
     exponent: float,
-    table: Complex,
-    running: Complex,
+    area: Real,
+    table: Real,
     bare: bool | None,
     work: tuple[Complex, Records] | None,
     out: Real,
 ) -> None:
     """Either `bare` or the `work` space of `respond` is None, and its branch is not compiled."""
-    for first in range(0, len(faces), _LANES):
-        batch, largest = faces[first : first + _LANES], 0.0
+    for first in range(0, len(faces), LANES):
+        batch, largest = faces[first : first + LANES], 0.0
         for j in range(len(batch)):
             largest = max(largest, batch[j, -1].size)
         top = last_order(largest, exponent)
         if work is not None:
             _layered(batch, top, work[0], work[1], table)
         if bare is not None:
-            _bare(batch, top, running, table)
-        _add_up(len(batch), top, table, running)
+            _recur_down(batch, top, area, table)
+            _recur_up(len(batch), top, area, table)
+        _add_up(len(batch), top, area, table)
         for j in range(len(batch)):
-            rates, scale = running[_RATES + j], 2 / (batch[j, -1].size * batch[j, -1].size)
+            rates, scale = get(area, _RATES + j), 2 / (batch[j, -1].size * batch[j, -1].size)
             out[0, first + j], out[1, first + j] = scale * rates.real, scale * rates.imag
-            out[2, first + j] = scale / 2 * norm(running[_BACK + j])
-            out[3, first + j] = 2 * running[_FORWARD + j].real / rates.real if rates.real else 0.0
+            out[2, first + j] = scale / 2 * norm(get(area, _BACK + j))
+            out[3, first + j] = 2 * area[_FORWARD + j] / rates.real if rates.real else 0.0
+
+
+def _pack(wavelength: Real, medium: Real, particle: Particle, shape: tuple[int, ...]) -> Packed:
+    """As `pack`, but bare spheres of many radii share the work on their materials."""
+    if not particle.is_bare:
+        return pack(wavelength, medium, particle, lambda array: flat(array, shape))
+    own = np.broadcast_shapes(wavelength.shape, medium.shape, particle.epsilon[0].shape)
+    unit = pack(wavelength, medium, particle._replace(radius=np.ones(own)), lambda a: flat(a, own))
+    rows = flat(np.arange(len(unit.faces)).reshape(own), shape)
+    faces = unit.faces.take(rows, axis=0)
+    faces["size"][:, 0] *= flat(particle.radius, shape)
+    return unit._replace(faces=faces)
 
 
 def efficiencies(wavelength: Real, medium: Real, particle: Particle, rtol: float) -> Efficiencies:
     """For a block of particles. A point with a NaN argument is NaN."""
     shape = np.broadcast_shapes(*(a.shape for a in (wavelength, medium, *particle.arrays)))
-    faces, layered = pack(wavelength, medium, particle, lambda array: flat(array, shape))
+    faces, layered = _pack(wavelength, medium, particle, shape)
     complete = is_complete(faces)
     faces = faces if complete.all() else faces[complete]
     exponent = exponent_for(rtol)
     size = last_order(faces["size"].max(initial=0.0), exponent) + 1
     branch = (None, (workspace(size), np.empty(size, ORDER))) if layered else (True, None)
-    values, running = np.empty((4, len(faces))), np.empty(_RUNNING, complex)
-    _solve(faces, exponent, np.zeros((size, _WIDTH), complex), running, *branch, values)
+    values = np.empty((4, len(faces)))
+    _solve(faces, exponent, np.empty(_AREA), np.zeros((size, _ROW)), *branch, values)
     if not np.isfinite(values).all():
         values[:, ~np.isfinite(values).all(axis=0)] = np.nan
         report_nan(NO_WIDTH)

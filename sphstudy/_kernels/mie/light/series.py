@@ -11,13 +11,20 @@ from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.mie.faces import Packed, Records, is_complete, pack
 from sphstudy._kernels.mie.light.amplitudes import PERPENDICULAR, enter, fill_ratios, illuminate
-from sphstudy._kernels.mie.light.truncation import Truncation, fade_out
+from sphstudy._kernels.mie.light.lanes import LANES, get
+from sphstudy._kernels.mie.light.truncation import Truncation
 from sphstudy._kernels.mie.light.waves import (
-    TERM,
+    AREA,
+    AZIMUTHAL,
+    COS,
+    FADE,
+    POLAR,
+    RADIAL,
+    SIN,
+    TOP,
     WAVE,
-    add_regular_terms,
-    outgoing_terms,
-    sum_orders,
+    R,
+    sum_waves,
 )
 from sphstudy._kernels.mie.response import ORDER, outwards, tabulate, workspace
 from sphstudy._kernels.particle import Particle
@@ -25,6 +32,9 @@ from sphstudy._notices import report_nan
 
 #: A point this near to a face, relative to its radius, is on it, and so on its outer side.
 ON_FACE = 1 - 4 * EPSILON
+
+#: Orders times lanes, beyond which long series take fewer lanes.
+_ROOM = 2**16
 
 NO_WIDTH = "Some points are NaN: the particle is exactly on a resonance that has no width."
 
@@ -64,34 +74,26 @@ def layers_of(
 
 
 @compiled
-def _sum_points(
-    k: Complex,
-    radii: Real,
-    waves: Records,
-    axial: bool,
-    i: int,
-    points: Points,
-    truncation: Truncation,
-    terms: Records,
-    out: Complex,
-) -> None:
-    """Sum the `waves` of particle `i`. Points that follow each other at one radius share terms."""
-    held = np.nan
-    for j in range(out.shape[1]):
-        r, top, fade = points.r[i, j], truncation.top[i, j], truncation.fade[i, j]
-        if top == 0:
-            continue
-        if r != held or top != truncation.top[i, j - 1] or fade > 0:
-            layer = len(k) - 1
-            while r < ON_FACE * radii[layer]:
-                layer -= 1
-            outgoing_terms(waves[layer], k[layer], radii[layer], r, top, terms)
-            if layer < len(k) - 1:
-                add_regular_terms(waves[layer], k[layer], radii[layer + 1], r, top, terms)
-            fade_out(terms, top, fade)
-            held = np.nan if fade > 0 else r
-        sums = sum_orders(terms, top, points.cos[i, j], points.sin[i, j], axial)
-        out[i, j, 0], out[i, j, 1], out[i, j, 2] = sums
+def _gather(
+    radii: Real, points: Points, truncation: Truncation, i: int, first: int, room: int, area: Real
+) -> tuple[int, int]:
+    """Give a lane to each point from `first` on that is in its layer and takes about as long.
+
+    Returns the layer and the number of lanes, whose orders together fit the `room`.
+    """
+    layer, typical = len(radii) - 2, truncation.top[i, first]
+    while points.r[i, first] < ON_FACE * radii[layer]:
+        layer -= 1
+    lanes = min(LANES, points.r.shape[1] - first, room // (2 * typical + 1))
+    for lane in range(lanes):
+        j = first + lane
+        r, top = points.r[i, j], truncation.top[i, j]
+        is_here = ON_FACE * radii[layer] <= r < ON_FACE * radii[layer + 1]
+        if not (is_here and typical < 2 * top <= 4 * typical):
+            return layer, lane
+        area[R + lane], area[COS + lane], area[SIN + lane] = r, points.cos[i, j], points.sin[i, j]
+        area[TOP + lane], area[FADE + lane] = top, truncation.fade[i, j]
+    return layer, lanes
 
 
 @compiled
@@ -106,10 +108,10 @@ def _solve(
     tops: NDArray[np.int64],
     points: Points,
     truncation: Truncation,
-    tables: tuple[Complex, Complex, Records, Records, Records],
+    tables: tuple[Complex, Complex, Records, Records, Real, Complex],
     out: Complex,
 ) -> None:
-    table, derivatives, orders, waves, terms = tables
+    table, derivatives, orders, waves, area, u = tables
     count = faces.shape[1]
     for i in range(len(faces)):
         top = tops[i]
@@ -119,16 +121,23 @@ def _solve(
         tabulate(faces[i, -1].size, top, table, orders)
         for j in range(count + 1):
             fill_ratios(waves[j], k[i, j], radii[i, j], radii[i, j + 1], top)
-        illuminate(source, k[i, -1].real, radii[i], distance[i], orders, top, waves[-1], terms)
-        enter(epsilon[i], k[i], radii[i], derivatives, top, waves, terms)
-        axial = source == PERPENDICULAR
-        _sum_points(k[i], radii[i], waves, axial, i, points, truncation, terms, out)
+        illuminate(source, k[i, -1].real, radii[i], distance[i], orders, top, waves[-1])
+        enter(epsilon[i], k[i], radii[i], derivatives, top, waves, area, u)
+        first, axial = 0, source == PERPENDICULAR
+        while first < out.shape[1]:
+            j, lanes = _gather(radii[i], points, truncation, i, first, len(u), area)
+            if lanes > 0:
+                sum_waves(waves[j], k[i, j], radii[i, j], radii[i, j + 1], axial, lanes, area, u)
+            for lane in range(lanes):
+                for component, slot in enumerate((RADIAL, POLAR, AZIMUTHAL)):
+                    out[i, first + lane, component] = get(area, slot + lane)
+            first += max(lanes, 1)
 
 
 def spherical_sums(
     layers: Layers, source: int, distance: Real, points: Points, truncation: Truncation
 ) -> Complex:
-    """`sum_orders` [particle, point, 3]: the total field inside, and the scattered one outside.
+    """`sum_waves` [particle, point, 3]: the total field inside, and the scattered one outside.
 
     `distance` is a dipole's from the surface, for each particle. NaN arguments give NaN.
     """
@@ -140,7 +149,8 @@ def spherical_sums(
         np.empty((count, 2, size), complex),
         np.empty(size, ORDER),
         np.empty((count + 1, size), WAVE),
-        np.empty(size, TERM),
+        np.empty(AREA),
+        np.empty(2 * size * min(LANES, 1 + _ROOM // size), complex),
     )
     out = np.full((*points.r.shape, 3), complex(np.nan, np.nan))
     _solve(faces, layered, *layers[1:], source, distance, tops, points, truncation, tables, out)

@@ -17,8 +17,6 @@ from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.mie.faces import Records
-from sphstudy._special.complexes import scaled
-from sphstudy._special.riccati import last_order
 
 #: σ·θ, and half the length of the fade over σ. Both leave an error of e^−38.
 _WIDTH, _HALF = 2 * math.sqrt(38), math.sqrt(38)
@@ -37,10 +35,9 @@ def exponent_for(rtol: float) -> float:
 
 
 def wave_orders(size: Real, rtol: float) -> NDArray[np.int64]:
-    """The orders that a wave has within k1·r = `size`. They are 0 where that is NaN."""
-    exponent = 2 * exponent_for(rtol)
-    orders = [last_order(x, exponent) if x > 0 else 0 for x in size.ravel().tolist()]
-    return np.array(orders, np.int64).reshape(size.shape)
+    """The order by which a wave within k1·r = `size` has died out, or 0 where that is NaN."""
+    orders = size + np.cbrt(1.12 * exponent_for(rtol) ** 2 * size) + 4  # From Airy's function
+    return np.where(size > 0, orders, 0).astype(np.int64)
 
 
 def for_plane_wave(faces: Records, r: Real, rtol: float) -> Truncation:
@@ -93,10 +90,8 @@ def _smooth_from(faces: Records) -> Real:
 
 
 @compiled
-def fade_out(terms: Records, top: int, fade: int) -> None:
-    """Weigh the last `fade` terms up to `top`."""
-    for i in range(fade):
-        term, weight = terms[top - i], 0.5 * math.erfc(_HALF * (1 - 2 * i / fade))
-        term.radial = scaled(term.radial, weight)
-        term.polar = scaled(term.polar, weight)
-        term.magnetic = scaled(term.magnetic, weight)
+def weight(left: float, fade: float) -> float:
+    """Of the order that has `left` more after it."""
+    if left < 0:
+        return 0.0
+    return 0.5 * math.erfc(_HALF * (1 - 2 * left / fade)) if left < fade else 1.0
