@@ -9,6 +9,7 @@ from deep within. The power absorbed so far is carried beside it, since it can b
 of which it is the imaginary part. It is exactly 0 without loss.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -179,10 +180,11 @@ def leave_nonlocal_core(core: np.void, count: int, table: Complex) -> None:
 
 
 @compiled
-def cross_face(face: Face, inwards: bool, count: int, table: Complex, solution: int) -> None:
+def cross_face(face: Face, count: int, table: Complex, solution: int) -> None:
     """Take the `solution` of that row to the other side, by the two boundary conditions."""
+    inwards = solution == OUTGOING
     behind, ahead = (face.outer, face.inner) if inwards else (face.inner, face.outer)
-    z2, typical = scaled(ahead, face.size * face.size), np.sqrt(norm(behind) + norm(ahead))
+    z2, typical = scaled(ahead, face.size * face.size), math.sqrt(norm(behind) + norm(ahead))
     u_ahead, s_ahead = (U_IN, S_IN) if inwards else (U_OUT, S_OUT)
     for row in (solution, solution + MAGNETIC):
         magnetic = row != solution

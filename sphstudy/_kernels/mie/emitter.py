@@ -1,26 +1,33 @@
-"""The Mie sums for one emitter, from the tables of its sphere.
+"""What an emitter outside the particle makes of its response: the sums over the orders.
 
 Everything is summed on one scale: y⁴/(3/2) times the perpendicular rates and y⁴/(3/4) times the
-parallel ones, with y = k1(a + d). The emitter enters through H_n = ξ_n(y) / |ξ_n(x)|, which is at
+parallel ones, with y = k1(R + d). The emitter enters through H_n = ξ_n(y) / |ξ_n(x)|, which is at
 most 1, falls with n, and follows from the upward recurrence of ξ without a division.
+
+The formulas are an electric dipole's. For a magnetic one the caller swaps the two kinds of order.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sphstudy._jit import compiled, fma
-from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.mie.tail import ORDER, PEAK, PEAK_LOSS, sum_tail
+from sphstudy._jit import compiled, compiled_sum, fma, inlined
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.mie.crossing import LOSS, MAGNETIC, REGULAR, T, wronskian
+from sphstudy._kernels.mie.faces import Records
+from sphstudy._kernels.mie.response import coefficient
+from sphstudy._kernels.mie.waves import NODE, S_OUT, U_OUT, WEIGHT, logarithm
 from sphstudy._special.complexes import norm, scaled
-from sphstudy._special.riccati import continue_outwards, last_order, regular
+from sphstudy._special.smooth_sums import falling_exp
 
-#: Below this radiative rate, ψ − aξ has lost two digits or more.
-_DARK = 1e-4
+#: Rows of `terms`, which has a column for each node of the tail. The first four are Im(a_n ξ²),
+#: Im(b_n ξ²) and the two losses, times 2n + 1 and the node's weight. Then comes Λ_n(x).
+ECHO_A, ECHO_B, LOSS_A, LOSS_B, LOGARITHM, TERM_ROWS = range(6)
 
-#: The terms of a large sphere's shift alternate in sign. Rounding may cost their sum this much.
-_SHIFT_FLOOR = 1e-12
+#: Columns of `peaks`: no order after the row's has a larger (2n+1)|a_n ξ²|, or a larger loss.
+#: Row n belongs to order n as far as `top`, and the rows after it to every _STRIDE-th node.
+PEAK, PEAK_LOSS = range(2)
 
 #: It is not worth testing the tail for convergence before it has decayed by e to this power.
 _FIRST_LOOK = 20.0
@@ -29,142 +36,190 @@ _FIRST_LOOK = 20.0
 _STRIDE = 8
 
 
+class Place(NamedTuple):
+    """Where the emitter is."""
+
+    gap: float  # d/R
+    y: float
+    sine: float  # Of y before it was rounded
+    cosine: float
+    inverse: float  # 1/y in two parts, since its rounding error would be raised to the power n
+    inverse_low: float
+    reach: float  # 1/(1 − ρ), where ρ = (R/(R + d))² is the ratio of successive high orders
+
+
+class Sums(NamedTuple):
+    """Of the terms so far, on the scale above."""
+
+    radiative_perpendicular: float
+    radiative_parallel: float
+    loss_perpendicular: float
+    loss_parallel: float
+    echo_perpendicular: float  # −Im G
+    echo_parallel: float
+
+
+class Head(NamedTuple):
+    """The sums over the low orders, and how they ended."""
+
+    sums: Sums
+    orders: int  # How many were taken
+    converged: bool
+    size_perpendicular: float  # The sums of the echo's terms without their signs
+    size_parallel: float
+
+
 @compiled
+def locate(x: float, gap: float, error: float) -> Place:
+    """`error` is what rounding took from x(1 + `gap`): the phase of a distant echo needs it."""
+    y, path = fma(x, gap, x), fma(x, gap, 0.0)
+    y_low = ((path - y) + x if gap > 1 else (x - y) + path) + fma(x, gap, -path)
+    sine, cosine, slip, inverse = math.sin(y), math.cos(y), y_low + error, 1 / y
+    inverse_low = (fma(-inverse, y, 1.0) - y_low * inverse) * inverse
+    reach = (1 + gap) * (1 + gap) / (gap * (2 + gap))
+    return Place(gap, y, sine + slip * cosine, cosine - slip * sine, inverse, inverse_low, reach)
+
+
+@compiled
+def weigh_tail(x: float, top: int, nodes: int, series: Real, table: Complex, terms: Real) -> None:
+    """Fill `terms` from the regular solution that has reached the surface."""
+    for j in range(np.uint64(nodes)):
+        n, i = series[NODE, j], np.uint64(top) + j
+        w = wronskian(n, complex(x * x), table[U_OUT, i], table[S_OUT, i])
+        a = coefficient(table[REGULAR + T, i], table[REGULAR + LOSS, i].real, x, w)
+        b = coefficient(
+            table[REGULAR + MAGNETIC + T, i], table[REGULAR + MAGNETIC + LOSS, i].real, x, w
+        )
+        weight = (2 * n + 1) * series[WEIGHT, j]
+        terms[ECHO_A, j], terms[LOSS_A, j] = weight * a.echo.imag, weight * a.loss
+        terms[ECHO_B, j], terms[LOSS_B, j] = weight * b.echo.imag, weight * b.loss
+    for j in range(np.uint64(nodes)):
+        terms[LOGARITHM, j] = logarithm(x * x, series, j)[0]
+
+
+@inlined
+def _size(z: complex) -> float:
+    return math.fabs(z.real) + math.fabs(z.imag)
+
+
+@compiled
+def find_peaks(
+    top: int, nodes: int, orders: Records, series: Real, terms: Real, peaks: Real
+) -> None:
+    """Fill `peaks`, from the highest order down."""
+    peak = peak_loss = 0.0
+    for back in range(nodes):
+        j = np.uint64(nodes - 1 - back)
+        share = 1 / series[WEIGHT, j]
+        peak = max(peak, share * (math.fabs(terms[ECHO_A, j]) + math.fabs(terms[ECHO_B, j])))
+        loss = share * (math.fabs(terms[LOSS_A, j]) + math.fabs(terms[LOSS_B, j]))
+        peak_loss, row = max(peak_loss, loss), top + 1 + np.int64(j) // _STRIDE
+        peaks[row, PEAK], peaks[row, PEAK_LOSS] = peak, peak_loss
+    for n in range(top, 0, -1):
+        order = orders[n]
+        peaks[n, PEAK], peaks[n, PEAK_LOSS] = peak, peak_loss
+        size = _size(order.electric) + _size(order.magnetic)
+        # Only with gain can |a_n| pass 1, and radiate more than the bound on the echo allows for.
+        peak = max(peak, (2 * n + 1) * size * max(1.0, size * order.escape * order.escape))
+        loss = math.fabs(order.electric_loss) + math.fabs(order.magnetic_loss)
+        peak_loss = max(peak_loss, (2 * n + 1) * loss)
+
+
+@inlined
 def _remainder(n: float, y2: float, reach: float) -> float:
     """A bound on the sum of (m(m+1) + 2y²) ρ^(m−n) over m ≥ n, with `reach` = 1/(1 − ρ)."""
-    return ((n + 2 * reach) ** 2 + 2 * y2) * reach
+    return ((n + 2 * reach) * (n + 2 * reach) + 2 * y2) * reach
+
+
+@inlined
+def _least(perpendicular: float, parallel: float) -> float:
+    return min(math.fabs(perpendicular), math.fabs(parallel))
 
 
 @compiled
-def _dark_radiative(
-    epsilon: complex, x: float, gap: float, top: int, head: NDArray[np.void]
-) -> tuple[float, float]:
-    """The radiative sums next to a mirror, where the direct and reflected waves nearly cancel.
-
-    The boundary conditions give their sum on the surface without a subtraction.
-    """
-    perpendicular = parallel = 0.0
-    for n in range(1, top + 1):
-        row = head[n]
-        slope = (n + 1) - epsilon * scaled(row.inner, x * x)
-        electric, derivative = continue_outwards(n, x, gap, epsilon, slope)
-        magnetic, _ = continue_outwards(n, x, gap, 1 + 0j, slope)
-        weight = (2 * n + 1) ** 3 * (x * row.escape) ** 2
-        perpendicular += weight * n * (n + 1) * row.electric_gain * norm(electric)
-        parallel += weight * (
-            row.electric_gain * norm(derivative) + row.magnetic_gain * x * x * norm(magnetic)
-        )
-    return perpendicular, parallel * (1 + gap) ** 2
-
-
-@compiled
-def emitter(
-    sphere: np.void,
-    gap: float,
-    gap_low: float,
-    rtol: float,
-    head: NDArray[np.void],
-    tail: NDArray[np.float64],
-    psi: NDArray[np.float64],
-) -> tuple[float, float, float, float, float, float, float]:
-    """Radiative rate, nonradiative rate and frequency shift, each as perpendicular, parallel.
-
-    The last value is normally 0. If rounding has spoilt the shifts, it is the number of orders
-    that are left out of them, for `exact.shift` to add.
-    """
-    x, nodes = sphere["size"], sphere["nodes"]
-    y = fma(x, gap, x)
-    y2, sine, cosine = y * y, math.sin(y), math.cos(y)
-    if gap > 1:  # The phase of the echo needs the digits that rounding took from y.
-        path = fma(x, gap, 0.0)
-        slip = ((path - y) + x) + fma(x, gap, -path) + x * gap_low + sphere["size_low"] * (1 + gap)
-        sine, cosine = sine + slip * cosine, cosine - slip * sine
-    waves = last_order(y, sphere["exponent"])
-    regular(y, sine, cosine, waves, psi)
-    # a/(a+d) in two parts, since its rounding error would be raised to the power n.
-    ratio = 1 / (1 + gap)
-    rest = fma(-ratio, gap, 1 - ratio) * ratio
-    reach = (1 + gap) ** 2 / (gap * (2 + gap))
-
-    bright_perpendicular = bright_parallel = 0.0
-    loss_perpendicular = loss_parallel = shift_perpendicular = shift_parallel = 0.0
-    noise_perpendicular = noise_parallel = 0.0
-    below, h = complex(cosine, sine), complex(sine, -cosine)
+def sum_head(
+    at: Place, top: int, waves: int, rtol: float, orders: Records, peaks: Real, psi: Real
+) -> Head:
+    """Take orders one by one until none that is left can matter. `psi` has ψ_n(y) to `waves`."""
+    y, y2 = at.y, at.y * at.y
+    radiative_perp = radiative_par = loss_perp = loss_par = echo_perp = echo_par = 0.0
+    size_perp = size_par = 0.0
+    below, h = complex(at.cosine, at.sine), complex(at.sine, -at.cosine)
     n, converged = 0, False
-    while n < sphere["orders"] and not converged:
+    while n < top and not converged:
         n += 1
-        row = head[n]
-        previous = norm(h)
-        below, h = h, scaled(h, fma(row.rise, ratio, row.rise * rest)) - scaled(below, row.fall)
-        below = scaled(below, row.fall)
+        order, weight, previous = orders[np.uint64(n)], 2.0 * n + 1, norm(h)
+        rise, radial_weight = order.fall * (weight - 2), weight * (n * (n + 1))
+        rise = fma(rise, at.inverse, rise * at.inverse_low)
+        below, h = scaled(h, order.fall), scaled(h, rise) - scaled(below, order.fall)
         slope = scaled(below, y) - scaled(h, float(n))  # y ξ′(y) / |ξ(x)|
-        radial, polar, azimuthal = row.electric * h, row.electric * slope, row.magnetic * h
-        size, degree = norm(h), float(n * (n + 1))
-        loss_perpendicular += degree * row.electric_loss * size
-        loss_parallel += row.electric_loss * norm(slope) + y2 * row.magnetic_loss * size
-        shift_perpendicular += degree * (radial * h).imag
-        shift_parallel += (polar * slope).imag + y2 * (azimuthal * h).imag
-        noise_perpendicular += degree * row.magnitude * size
-        noise_parallel += row.magnitude * (norm(slope) + y2 * size)
+        radial, polar, azimuthal = order.electric * h, order.electric * slope, order.magnetic * h
+        h2, slope2, size = norm(h), norm(slope), _size(order.electric) + _size(order.magnetic)
+        loss_perp += radial_weight * order.electric_loss * h2
+        loss_par += weight * (order.electric_loss * slope2 + y2 * order.magnetic_loss * h2)
+        echo_perp += radial_weight * (radial * h).imag
+        echo_par += weight * ((polar * slope).imag + y2 * (azimuthal * h).imag)
+        size_perp += radial_weight * size * h2
+        size_par += weight * size * (slope2 + y2 * h2)
         direct, direct_slope = (psi[n], y * psi[n - 1] - n * psi[n]) if n <= waves else (0.0, 0.0)
-        bright_perpendicular += (2 * n + 1) * degree * norm(scaled(radial, row.escape) - direct)
-        bright_parallel += (2 * n + 1) * (
-            norm(scaled(polar, row.escape) - direct_slope)
-            + y2 * norm(scaled(azimuthal, row.escape) - direct)
+        radiative_perp += radial_weight * norm(scaled(radial, order.escape) - direct)
+        radiative_par += weight * (
+            norm(scaled(polar, order.escape) - direct_slope)
+            + y2 * norm(scaled(azimuthal, order.escape) - direct)
         )
-        if n % 4 == 0 and size < previous:
-            # |H|² falls from here on at least as fast as it does now, or as (a/(a+d))^2n.
-            left = size * _remainder(float(n), y2, max(reach, previous / (previous - size)))
-            least = min(abs(shift_perpendicular), abs(shift_parallel))
-            least = min(least, min(bright_perpendicular, bright_parallel) / 3)
-            converged = left * row.peak <= rtol * least and (
-                left * row.peak_loss <= rtol * min(abs(loss_perpendicular), abs(loss_parallel))
+        if n % 4 == 0 and h2 < previous:
+            # |H|² falls from here on at least as fast as it does now, or as ρ^n.
+            left = h2 * _remainder(float(n), y2, max(at.reach, previous / (previous - h2)))
+            least = min(_least(echo_perp, echo_par), _least(radiative_perp, radiative_par) / 3)
+            converged = left * peaks[n, PEAK] <= rtol * least and (
+                left * peaks[n, PEAK_LOSS] <= rtol * _least(loss_perp, loss_par)
             )
+    for m in range(n + 1, waves + 1):  # Orders that pass the particle by
+        direct, direct_slope = psi[m], y * psi[m - 1] - m * psi[m]
+        radiative_perp += (2 * m + 1.0) * m * (m + 1) * direct * direct
+        radiative_par += (2 * m + 1) * (direct_slope * direct_slope + y2 * direct * direct)
+    sums = Sums(radiative_perp, radiative_par, loss_perp, loss_par, echo_perp, echo_par)
+    return Head(sums, n, converged, size_perp, size_par)
 
-    # Orders that pass the sphere by. A distant emitter radiates mostly into these.
-    for m in range(n + 1, waves + 1):
-        bright_perpendicular += (2 * m + 1.0) * m * (m + 1) * psi[m] ** 2
-        bright_parallel += (2 * m + 1) * ((y * psi[m - 1] - m * psi[m]) ** 2 + y2 * psi[m] ** 2)
-    if min(bright_perpendicular, bright_parallel) < _DARK * y2 * y2 and max(waves, 10) * gap <= 1:
-        bright_perpendicular, bright_parallel = _dark_radiative(sphere["epsilon"], x, gap, n, head)
 
-    head_perpendicular, head_parallel = shift_perpendicular, shift_parallel
-    decay, start = 2 * math.log1p(gap), 0
-    while start < nodes and not converged:
-        # Take the nodes that the sums so far call for; look again only if the shift cancels.
-        least = min(abs(shift_perpendicular), abs(shift_parallel))
-        least_loss = min(abs(loss_perpendicular), abs(loss_parallel))
+@compiled_sum
+def _add_nodes(
+    sums: Sums, y2: float, decay: float, start: int, stop: int, series: Real, terms: Real
+) -> Sums:
+    """`decay` is 2 ln(1 + d/R): a power of the rounded ratio would lose a digit for each of n's."""
+    radiative_perp, radiative_par, loss_perp, loss_par, echo_perp, echo_par = sums
+    for j in range(np.uint64(start), np.uint64(stop)):
+        n = series[NODE, j]
+        exponent, s = logarithm(y2, series, j)
+        h2 = falling_exp(2 * (exponent - terms[LOGARITHM, j]) - decay * n)
+        radial, polar, azimuthal = n * (n + 1) * h2, (n - s) * (n - s) * h2, y2 * h2
+        loss_perp += terms[LOSS_A, j] * radial
+        echo_perp += terms[ECHO_A, j] * radial
+        loss_par += terms[LOSS_A, j] * polar + terms[LOSS_B, j] * azimuthal
+        echo_par += terms[ECHO_A, j] * polar + terms[ECHO_B, j] * azimuthal
+    return Sums(radiative_perp, radiative_par, loss_perp, loss_par, echo_perp, echo_par)
+
+
+@compiled
+def add_tail(
+    sums: Sums, at: Place, top: int, nodes: int, rtol: float, series: Real, terms: Real, peaks: Real
+) -> Sums:
+    """Add the nodes that the sums so far call for, and look again only if the echo cancels."""
+    y2, decay, start = at.y * at.y, 2 * math.log1p(at.gap), 0
+    # So far out, the power series fail, and the tail is below e^−60.
+    while start < nodes and at.y < 0.6 * top:
+        least = _least(sums.echo_perpendicular, sums.echo_parallel)
+        least_loss = _least(sums.loss_perpendicular, sums.loss_parallel)
         stop = start
         while stop < nodes:
-            order = tail[ORDER, max(stop - 1, 0)]
-            if decay * order > _FIRST_LOOK:
-                left = 2 * math.exp(-decay * order) * _remainder(order, y2, reach) / rtol
-                if left * tail[PEAK, stop] <= least and left * tail[PEAK_LOSS, stop] <= least_loss:
+            n, row = series[NODE, max(stop - 1, 0)], top + 1 + stop // _STRIDE
+            if decay * n > _FIRST_LOOK:
+                left = 2 * falling_exp(y2 / n - decay * n) * _remainder(n, y2, at.reach) / rtol
+                if left * peaks[row, PEAK] <= least and left * peaks[row, PEAK_LOSS] <= least_loss:
                     break
             stop += _STRIDE
-        sums = sum_tail(y2, decay, min(start, nodes), min(stop, nodes), tail)
-        loss_perpendicular += sums[0]
-        loss_parallel += sums[1]
-        shift_perpendicular += sums[2]
-        shift_parallel += sums[3]
-        start, converged = stop, least <= min(abs(shift_perpendicular), abs(shift_parallel))
-        converged = converged or not least > 0
-
-    # A term can be off by hundreds of roundings, though in a long sum most of that averages out.
-    allowed = max(1e-3 * rtol, _SHIFT_FLOOR) / EPSILON
-    spoilt = noise_perpendicular > allowed * abs(shift_perpendicular)
-    spoilt |= noise_parallel > allowed * abs(shift_parallel)
-    if spoilt:
-        shift_perpendicular -= head_perpendicular
-        shift_parallel -= head_parallel
-
-    scale = 0.75 / (y2 * y2)
-    return (
-        2 * scale * bright_perpendicular,
-        scale * bright_parallel,
-        2 * scale * loss_perpendicular,
-        scale * loss_parallel,
-        -scale * shift_perpendicular,
-        -0.5 * scale * shift_parallel,
-        float(n * spoilt),
-    )
+        sums = _add_nodes(sums, y2, decay, start, min(stop, nodes), series, terms)
+        if not least > _least(sums.echo_perpendicular, sums.echo_parallel):
+            break
+        start = stop
+    return sums

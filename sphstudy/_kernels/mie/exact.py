@@ -1,7 +1,7 @@
 """The two places where double precision is not enough, done again to 32 digits.
 
 These are the denominators near a sharp resonance, and the frequency shift where its terms cancel.
-With digits to spare, the formulas of `sphere` can be taken as they stand. Neither is needed for a
+With digits to spare, the textbook formulas can be taken as they stand. Neither is needed for a
 sphere smaller than the wavelength, other than by accident.
 """
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.mie.pairs import Pair, inverse, minus, pair, plus, rotation, times
+from sphstudy._special.complexes import norm, reciprocal
 from sphstudy._special.riccati import starting_order
 
 
@@ -37,22 +38,26 @@ def _outgoing(n: int, x2: Pair, previous: Pair) -> Pair:
 
 
 @compiled
-def refine(epsilon: Pair, x: Pair, top: int, head: NDArray[np.void]) -> None:
-    """Replace u_n(z) and the two denominators in rows 1 to `top` by correctly rounded ones."""
+def solution(epsilon: Pair, x: Pair, top: int) -> NDArray[np.complex128]:
+    """For orders 1 to `top`: t and the loss of `crossing`, electric then magnetic, and u_n(x)."""
     x2 = times(x, x)
     z2 = times(epsilon, x2)
-    inner, outgoing = _ratios(z2, top), (1j * x[0], 1j * x[1])
+    inner, outer, outgoing = _ratios(z2, top), _ratios(x2, top), (1j * x[0], 1j * x[1])
+    out = np.empty((5, top), np.complex128)
     for n in range(1, top + 1):
-        row = head[n]
-        inside, outgoing = _regular(n, z2, inner), _outgoing(n, x2, outgoing)
-        row.inner = inner[n, 0] + inner[n, 1]
-        row.change = row.inner - row.outer
-        row.electric = minus(inside, times(epsilon, outgoing))[0]
-        row.magnetic = minus(inside, outgoing)[0]
+        inside, outside = _regular(n, z2, inner), _regular(n, x2, outer)
+        outgoing = _outgoing(n, x2, outgoing)
+        out[4, n - 1] = outer[n, 0] + outer[n, 1]
+        for row, m in ((0, epsilon), (2, pair(1))):
+            gain = reciprocal(minus(inside, times(m, outgoing))[0])
+            power = -times(inside, (m[0].conjugate(), m[1].conjugate()))[0].imag / x[0].real
+            out[row, n - 1] = minus(inside, times(m, outside))[0] * gain
+            out[row + 1, n - 1] = power * norm(minus(outside, outgoing)[0] * gain)
+    return out
 
 
 @compiled
-def shift(epsilon: Pair, x: Pair, gap: Pair, top: int) -> tuple[float, float]:
+def shift(epsilon: Pair, x: Pair, gap: Pair, magnetic: bool, top: int) -> tuple[float, float]:
     """Orders 1 to `top` of the frequency shift over Γ0, perpendicular and parallel."""
     path, ratio = times(x, gap), inverse(plus(pair(1), gap))
     y = plus(x, path)
@@ -71,6 +76,7 @@ def shift(epsilon: Pair, x: Pair, gap: Pair, top: int) -> tuple[float, float]:
             minus(inside, times(epsilon, outside)), inverse(minus(inside, times(epsilon, surface)))
         )
         b = times(minus(inside, outside), inverse(minus(inside, surface)))
+        a, b = (b, a) if magnetic else (a, b)
         perpendicular = plus(perpendicular, times(common, times(pair(n * (n + 1)), a)))
         tangential = plus(times(a, times(source, source)), times(b, y2))
         parallel = plus(parallel, times(common, tangential))

@@ -42,10 +42,11 @@ _NEXT_TO_ZERO = -1e-30
 
 
 class Packed(NamedTuple):
-    """`layered` is None for bare spheres, and compiled code then leaves the rest out."""
+    """Each flag is True or None, which makes compiled code leave out all that it stands for."""
 
     faces: Records  # [particle, face], outwards
-    layered: bool | None
+    layered: bool | None  # Or nonlocal: anything but bare
+    nonlocal_core: bool | None
 
 
 def pack(
@@ -53,13 +54,18 @@ def pack(
     medium: Real,
     particle: Particle,
     by_row: Callable[[NDArray[Any]], NDArray[Any]],
+    *,
+    layered: bool = False,
 ) -> Packed:
-    """The faces of a block's particles. `by_row` flattens one of its arrays, as `Matrix` does."""
-    medium = by_row(medium)
-    wavenumber = math.tau * np.sqrt(medium) / by_row(wavelength)
+    """The faces of a block's particles. `by_row` flattens one of its arrays, as `Matrix` does.
+
+    With `layered`, bare spheres too get the records of layered ones.
+    """
+    layered = layered or not particle.is_bare
+    medium, wavelength = by_row(medium), by_row(wavelength)
     thickness = [by_row(array) for array in particle.thickness]
     epsilon = permittivities([by_row(array) for array in particle.epsilon], thickness, medium)
-    faces = np.zeros((len(medium), len(epsilon) - 1), _PLAIN if particle.is_bare else _LAYERED)
+    faces = np.zeros((len(medium), len(epsilon) - 1), _LAYERED if layered else _PLAIN)
     radius = core = by_row(particle.radius)
     with np.errstate(all="ignore"):
         for j, face in enumerate(faces.T):
@@ -72,9 +78,10 @@ def pack(
             ):
                 face[name].real, face[name].imag = value.real / medium, value.imag / medium
             if j:
-                _second_solution(face, wavenumber * radius, wavenumber * thickness[j - 1])
+                start = faces["size"][:, j - 1]
+                _second_solution(face, start, start * (thickness[j - 1] / radius))
                 radius = radius + thickness[j - 1]
-            face["size"] = wavenumber * radius
+            face["size"] = np.sqrt(medium) * (radius / wavelength) * math.tau
         if isinstance(extra := particle.nonlocality, Hydrodynamic):
             faces["coupling"][:, 0] = by_row(extra.coupling)
             longitudinal = by_row(extra.k_l2) * core**2
@@ -82,7 +89,7 @@ def pack(
         elif isinstance(extra, Feibelman):
             faces["d_perp"][:, 0] = by_row(extra.d_perp) / core
             faces["d_par"][:, 0] = by_row(extra.d_par) / core
-    return Packed(faces, None if particle.is_bare else True)
+    return Packed(faces, layered or None, True if extra else None)
 
 
 def permittivities(epsilon: list[Complex], thickness: list[Real], medium: Real) -> list[Complex]:

@@ -2,20 +2,30 @@
 
 import math
 
-#: k1·a. The table of low orders can have (k1·a)² rows.
+#: k1·a of the core, and k1·R of the whole particle.
 SMALLEST_SIZE, LARGEST_SIZE = 1e-6, 500.0
 
 #: k1(a + d). The radiative sum takes that many orders.
 LARGEST_REACH = 1e6
 
-#: |k2|·a. The recurrence inside the sphere starts from that order.
+#: |k|·r in any layer. The recurrence there starts from that order.
 LARGEST_INNER_SIZE = 2e5
+
+#: |Im ε|/Re ε of a layer that holds an emitter, as of the medium.
+MAX_LOSS_TANGENT = 1e-5
 
 #: |ε2/ε1|.
 LARGEST_PERMITTIVITY = 1e10
 
 
-def cost(size: float, inner_size: float, reach: float, gap: float, gaps: float) -> float:
-    """Nanoseconds for each point, roughly, where one sphere serves `gaps` points."""
-    orders = min(max(13 + size * (8 + size), 2 * inner_size), 13 + size + 20 / math.log1p(gap))
-    return 200 + 12 * orders + 4 * reach + (7000 + 100 * orders + 15 * inner_size) / gaps
+def cost(
+    size: float, inner_size: float, reach: float, gap: float, faces: int, inside: bool
+) -> tuple[float, float]:
+    """Nanoseconds for each emitter and for each particle, roughly. NaN arguments are left out."""
+    gap = 1e-3 if inside or not gap > 0 else gap
+    size, inner_size, reach = (value if value > 0 else 0.0 for value in (size, inner_size, reach))
+    orders = min(16 + 3 * max(size, inner_size), 16 + size + 20 / math.log1p(gap))
+    setup = 1000 + 50 * orders + 15 * inner_size
+    if inside:
+        return 10000 + 150 * orders, 10 * faces * setup
+    return 80 + 8 * orders + 4 * reach, (5 * faces - 4) * setup

@@ -38,6 +38,7 @@ from sphstudy._kernels.mie.waves import (
     U_OUT,
     U_START,
     N,
+    copy_rows,
     fill_longitudinal,
     fill_ratio,
     fill_regular,
@@ -79,26 +80,11 @@ def coefficient(t: complex, loss: float, x: float, w: complex) -> Coefficient:
 
 
 @compiled
-def reach_face(
-    faces: Records, j: int, top: int, nodes: int, series: Real | None, table: Complex
-) -> None:
-    """Take the regular solution from just beyond face `j` − 1 to just within face `j`."""
-    face = faces[j]
-    for column in range(top + nodes):
-        table[U_START, column], table[S_START, column] = table[U_OUT, column], table[S_OUT, column]
-    z2 = scaled(face.inner, face.size * face.size)
-    fill_regular(face.inner, face.outer, face.contrast, face.size, top, nodes, series, table)
-    fill_second(z2, face.s_end, top, nodes, series, table, np.int64(S_IN))
-    first, last = np.int64(S_START), np.int64(S_IN)
-    fill_ratio(z2, face.span, face.ratio, first, last, top, nodes, series, table)
-    cross_shell(face.inner, faces[j - 1].size, face.size, top + nodes, table, np.int64(REGULAR))
-
-
-@compiled
 def outwards(
     faces: Records,
     count: int,
     layered: bool | None,
+    nonlocal_core: bool | None,
     top: int,
     nodes: int,
     series: Real | None,
@@ -107,33 +93,35 @@ def outwards(
 ) -> None:
     """Take the regular solution from the centre to just beyond the first `count` faces.
 
-    Row N already holds the orders of the tail. `derivatives`, if given, is filled as
-    `logarithmic_derivatives` describes.
+    Row N already holds the orders of the tail. `derivatives`, if given, gets r f′/f just within
+    each face; its axes are the face, the kind of order (electric, magnetic) and n.
     """
     for n in range(top):
         table[N, n] = n + 1
-    core, columns = faces[0], top + nodes
-    fill_regular(core.inner, core.outer, core.contrast, core.size, top, nodes, series, table)
+    columns = top + nodes
     for j in range(count):
-        face, s = face_of(faces[j]), complex(0, faces[j].size)
+        record = faces[j]
+        face, x = face_of(record), record.size
+        s = complex(0, x)
         if layered is not None:
-            if j > 0:
-                reach_face(faces, j, top, nodes, series, table)
-            if j + 1 < len(faces):
-                s = faces[j + 1].s_start
+            copy_rows(table, U_OUT, table, U_START, 2, columns if j else 0)
+            s = faces[j + 1].s_start if j + 1 < len(faces) else s
+        fill_regular(face.inner, face.outer, face.contrast, x, top, nodes, series, table)
+        fill_second(scaled(face.outer, x * x), s, top, nodes, series, table, S_OUT)
+        if layered is not None and j > 0:
+            z2 = scaled(face.inner, x * x)
+            fill_second(z2, record.s_end, top, nodes, series, table, S_IN)
+            fill_ratio(z2, record.span, record.ratio, S_START, S_IN, top, nodes, series, table)
+            cross_shell(face.inner, faces[j - 1].size, x, columns, table, REGULAR)
         if derivatives is not None:
             _record(face, j, top, table, derivatives)
-        z2 = scaled(face.outer, face.size * face.size)
-        fill_second(z2, s, top, nodes, series, table, np.int64(S_OUT))
-        if layered is not None:
-            if j > 0:
-                cross_face(face, j < 0, columns, table, np.int64(REGULAR))
-                continue
-            if core.coupling != 0 or core.d_perp != 0 or core.d_par != 0:
-                fill_longitudinal(core.longitudinal, top, nodes, table)
-                leave_nonlocal_core(core, columns, table)
-                continue
-        leave_local_core(face, columns, table)
+        if layered is not None and j > 0:
+            cross_face(face, columns, table, REGULAR)
+        elif nonlocal_core is None:
+            leave_local_core(face, columns, table)
+        else:
+            fill_longitudinal(record.longitudinal, top, nodes, table)
+            leave_nonlocal_core(record, columns, table)
 
 
 @compiled
@@ -169,10 +157,14 @@ def tabulate(x: float, top: int, table: Complex, orders: Records) -> None:
 
 @compiled
 def respond(
-    faces: Records, layered: bool | None, top: int, table: Complex, orders: Records
+    faces: Records,
+    layered: bool | None,
+    top: int,
+    table: Complex,
+    orders: Records,
 ) -> None:
     """Fill rows 1 to `top` of `orders` for the particle with these `faces`, which `is_complete`."""
-    outwards(faces, len(faces), layered, top, np.int64(0), None, table, None)
+    outwards(faces, len(faces), layered, layered, top, 0, None, table, None)
     tabulate(faces[-1].size, top, table, orders)
 
 
@@ -181,15 +173,3 @@ def response(packed: Packed, row: int, top: int) -> Records:
     orders = np.zeros(top + 1, ORDER)
     respond(packed.faces[row], packed.layered, top, workspace(top), orders)
     return orders
-
-
-def logarithmic_derivatives(packed: Packed, row: int, top: int) -> tuple[Records, Complex]:
-    """The `response`, and r f′/f of the regular solution just within each face.
-
-    Its axes are the face, the kind of order (electric, magnetic), and n from 0 (not used).
-    """
-    faces, table = packed.faces[row], workspace(top)
-    orders, derivatives = np.zeros(top + 1, ORDER), np.zeros((len(faces), 2, top + 1), complex)
-    outwards(faces, len(faces), packed.layered, top, 0, None, table, derivatives)
-    tabulate(faces["size"][-1], top, table, orders)
-    return orders, derivatives

@@ -32,16 +32,18 @@ from sphstudy._special.riccati import starting_order, step_down, step_up
     SOLUTIONS,  # Rows from here on belong to `crossing`.
 ) = range(10)
 
-#: Terms of the power series, and where their coefficients stand in `series`.
+#: Terms of the power series. That is enough from n = 12 + 3|z| on.
 TERMS = 12
-U_SERIES, L_SERIES, SERIES_ROWS = 0, TERMS, 2 * TERMS
+
+#: Rows of `series`: the order, its weight in the sum, and where the U_k and the L_k start.
+NODE, WEIGHT, U_SERIES, L_SERIES, SERIES_ROWS = 0, 1, 2, 2 + TERMS, 2 + 2 * TERMS
 
 #: A ratio below the root of this no longer counts, and arithmetic on subnormal numbers is slow.
 _NEGLIGIBLE = 1e-200
 
 
 @compiled
-def expand(orders: Real, start: int, stop: int, series: Real) -> None:
+def expand(start: int, stop: int, series: Real) -> None:
     """Fill columns `start` to `stop` of `series`, from the Riccati equations of u and s.
 
     (2n+3+2k) U_k = Σ U_i U_(k−1−i), and the coefficients of s/z² follow from n → −n − 2 likewise.
@@ -55,7 +57,7 @@ def expand(orders: Real, start: int, stop: int, series: Real) -> None:
                 for j in columns:
                     series[row + k, j] += series[row + i, j] * series[row + k - 1 - i, j]
             for j in columns:
-                series[row + k, j] /= 2 * orders[j] + (offset + step * k)
+                series[row + k, j] /= 2 * series[NODE, j] + (offset + step * k)
     for k in range(TERMS):
         for j in columns:
             series[L_SERIES + k, j] /= 2 * k + 2
@@ -80,6 +82,14 @@ def _polynomial(a: complex, b: complex, series: Real, row: int, j: int) -> tuple
         value = value * a
         value = complex(value.real + series[row + k, j], value.imag)
     return value, difference
+
+
+@compiled
+def copy_rows(source: Complex, first: int, target: Complex, to: int, rows: int, count: int) -> None:
+    """Copy `count` columns of `rows` rows. A slice would take seconds to compile."""
+    for row in range(rows):
+        for j in range(count):
+            target[to + row, j] = source[first + row, j]
 
 
 @compiled
@@ -156,7 +166,7 @@ def fill_ratio(
 
 @compiled
 def fill_longitudinal(z2: complex, top: int, nodes: int, table: Complex) -> None:
-    """Fill U_IN's spare neighbour U_START with u_n(k_L a), given `z2` = (k_L a)².
+    """Fill U_START, which the core does not need, with u_n(k_L a), given `z2` = (k_L a)².
 
     The tail may start below |k_L a| if the wave is evanescent, so it takes continued fractions.
     """

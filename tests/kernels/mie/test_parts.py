@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sphstudy._kernels.mie import dimensionless, pairs, tail
+from sphstudy._kernels.mie import pairs, tail
+from sphstudy._kernels.mie.arguments import dimensionless
 from sphstudy._special.riccati import last_order, regular
 
 
@@ -54,13 +55,3 @@ def test_pairs_keep_thirty_digits():
             (pairs.rotation((9.3 + 0j, 1e-16 + 0j)), mp.expj(mp.mpf(9.3) + 1e-16)),
         ]:
             assert abs(mp.fsum(got) / exact - 1) < 1e-30
-
-
-def test_the_table_has_room_for_every_panel():
-    table, counts = np.empty((tail.ROWS, 4 * tail.COLUMNS)), []
-    for pole in np.geomspace(10, 1e8, 200):
-        for x in (1e-6, 1.0, 100.0):
-            epsilon = complex(-1 - 1 / pole)
-            first = float(np.ceil(13 + x * (8 + x)))
-            counts.append(tail._place_nodes(epsilon, x, first, 1e8, table))
-    assert 2 * min(counts) < max(counts) < 0.5 * tail.COLUMNS

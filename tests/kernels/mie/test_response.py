@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from oracles.layers import Sphere
 
 from sphstudy._kernels.mie.faces import pack
-from sphstudy._kernels.mie.response import logarithmic_derivatives, response
+from sphstudy._kernels.mie.response import response
 from sphstudy._kernels.particle import Feibelman, Hydrodynamic, Particle
 
 GOLD, SILICA, WATER, TOP = -11.4 + 1.2j, 2.12, 1.7689, 30
@@ -43,7 +43,7 @@ def test_coefficients_and_losses(name):
     orders = response(packed(*CASES[name]), 0, TOP)[1:]
     with mp.workdps(150):
         sphere = Sphere(633, radius, thickness, [*epsilon, WATER], TOP, **nonlocality)
-        xi = [waves[2] for waves in sphere.beyond[-1][1:]]
+        xi = [waves[2] for waves in sphere.beyond[-1].values()]
         assert_allclose(orders["escape"] * orders["phase"], [complex(1 / h) for h in xi], 1e-12)
         for kind in ("electric", "magnetic"):
             exact = [sphere.coefficient(n, kind == "electric") for n in range(1, TOP + 1)]
@@ -51,14 +51,3 @@ def test_coefficients_and_losses(name):
             assert_allclose(orders[kind], [complex(a * abs(h) ** 2) for a, h in pairs], 1e-11)
             losses = [float((a.real - abs(a) ** 2) * abs(h) ** 2) for a, h in pairs]
             assert_allclose(orders[f"{kind}_loss"], losses, 1e-11)
-
-
-def test_logarithmic_derivatives_within_each_face():
-    radius, thickness, epsilon, _ = case = CASES["thick metal shell"]
-    _, derivatives = logarithmic_derivatives(packed(*case), 0, TOP)
-    with mp.workdps(80):
-        sphere = Sphere(633, radius, thickness, [*epsilon, WATER], TOP)
-        for j, kind, n in np.ndindex(3, 2, TOP):
-            (a, b), (p, dp, h, dh) = sphere.regular(n + 1, kind == 0, j), sphere.within[j][n + 1]
-            exact = complex((a * dp + b * dh) / (a * p + b * h))
-            assert_allclose(derivatives[j, kind, n + 1], exact, 1e-12)

@@ -117,7 +117,7 @@ def _solve(
         top = tops[i]
         if top == 0:
             continue
-        outwards(faces[i], count, layered, top, np.int64(0), None, table, derivatives)
+        outwards(faces[i], count, layered, None, top, 0, None, table, derivatives)
         tabulate(faces[i, -1].size, top, table, orders)
         for j in range(count + 1):
             fill_ratios(waves[j], k[i, j], radii[i, j], radii[i, j + 1], top)
