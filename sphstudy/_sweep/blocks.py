@@ -1,23 +1,20 @@
 """Running a kernel on one block of a sweep, in this process or on a worker."""
 
-import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
-from functools import cache
+from contextlib import nullcontext
 from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sphstudy._sweep.cores import one_core
 from sphstudy._sweep.notices import deliver, noting
 from sphstudy._sweep.outputs import Output
 
 Blocks = dict[str, np.ndarray]
 
 _SLICE = 2**15
-
-_lock = threading.Lock()
 
 
 def is_label(values: Any) -> bool:
@@ -67,7 +64,7 @@ class BlockFunction:
         blocks = _of_rank(
             len(shape), [*zip(self.names, arrays, strict=True), *self.scalars.items()]
         )
-        with noting() as notices, _one_thread() if self.shares_cores else nullcontext():
+        with noting() as notices, one_core() if self.shares_cores else nullcontext():
             results = (
                 self._complete(blocks, shape, pieces) if pieces else self._evaluate(blocks, shape)
             )
@@ -169,26 +166,3 @@ def _rows_alike(labels: np.ndarray, axis: int) -> list[list[int]]:
 def _filled(values: Any, shape: tuple[int, ...], output: Output) -> np.ndarray:
     values, shape = np.asarray(values, dtype=output.dtype), (*shape, *output.own_sizes.values())
     return values if values.shape == shape else np.broadcast_to(values, shape).copy()
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-_limits: list[Any] = []
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """Keep BLAS to one thread while any block runs: dask already has a thread on each core."""
-    with _lock:
-        _limits.append(None if _limits else _thread_pools().limit(limits=1, user_api="blas"))
-    try:
-        yield
-    finally:
-        with _lock:
-            if (limit := _limits.pop()) is not None:
-                limit.restore_original_limits()

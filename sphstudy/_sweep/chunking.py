@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from sphstudy._notices import did_you_mean
-from sphstudy._sweep.memory import size_text
+from sphstudy._sweep.whole import size_text
 
 #: "auto", lengths by dimension, or None for a result in memory.
 Chunks: TypeAlias = (
@@ -61,17 +61,18 @@ def choose_chunks(
     duration = min(max(total / _ENOUGH_CHUNKS, _SHORTEST_NS), _LONGEST_NS)
     duration = max(duration, total / _TOO_MANY_CHUNKS)
     while True:
-        points = prod(block.values())
-        is_large = points * point_bytes > _LARGEST_BYTES
+        is_large = prod(block.values()) * point_bytes > _LARGEST_BYTES
         free = [
             dim for dim in block if block[dim] > 1 and dim not in fixed and dim not in work.whole
         ]
-        apart = [dim for dim in free if dim not in work.sharing] if work.setup else free
-        # Splitting what shares a setup repeats it, which pays only if the points cost more.
-        is_long = work.of(block) > duration and (apart or work.point * points > 2 * work.setup)
+        # Splitting what shares a setup repeats it: freely if it is slight beside the points, and
+        # otherwise only as a last resort.
+        shared = work.point * prod(block[dim] for dim in work.sharing)
+        cheap = [dim for dim in free if dim not in work.sharing or shared > 16 * work.setup]
+        is_long = work.of(block) > duration and (cheap or shared > 2 * work.setup)
         if not free or not (is_large or is_long):
             break
-        dim = max(apart or free, key=block.__getitem__)
+        dim = max(cheap or free, key=block.__getitem__)
         block[dim] = ceil(block[dim] / 2)
     if (count := prod(ceil(sizes[dim] / block[dim]) for dim in sizes)) > _MOST_CHUNKS:
         points = prod(sizes.values())

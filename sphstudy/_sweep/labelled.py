@@ -11,11 +11,11 @@ import xarray as xr
 from sphstudy._sweep.blocks import BlockFunction
 from sphstudy._sweep.chunking import Chunks, Work, choose_chunks
 from sphstudy._sweep.graph import lazily
-from sphstudy._sweep.memory import check_fits, guard
 from sphstudy._sweep.notices import one_run
 from sphstudy._sweep.outputs import Output, own_labels
 from sphstudy._sweep.parameters import coordinates_of, shared_sizes
 from sphstudy._sweep.reuse import Reuse, trusted
+from sphstudy._sweep.whole import check_fits, finish_well
 
 _PROBING_NS, _FEWEST_PROBES = 1e9, 4
 
@@ -113,7 +113,7 @@ def apply(
         data[output.name] = variable = result.transpose(*sizes, ...)
         variable.attrs = {**output.attrs, **attrs}
         if chunks is not None:
-            guard(variable.data)
+            finish_well(variable.data)
     return xr.Dataset(data, labels, attrs)
 
 

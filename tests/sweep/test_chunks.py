@@ -34,6 +34,25 @@ def test_they_are_parted_where_the_points_cost_more_than_the_setup():
     assert chunks == {"wavelength": 1, "distance": 64}
 
 
+def test_a_slight_setup_leaves_blocks_squarish():
+    sizes = {"wavelength": 16384, "gap": 16384}
+    assert chunks_for(sizes, cost=2, setup=500, sharing=["wavelength"])["wavelength"] == 2048
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("chunks", [{"a": 700, "b": (1, 299, 200)}, {"a": 1500, "b": 300}])
+def test_the_blocks_of_a_large_result_are_joined_in_order(chunks, threads):
+    a, b = np.arange(1500.0), np.arange(500.0)
+    outputs = {"v": {"dims": {"n": [1, 2]}}}
+    result = ss.sweep(
+        lambda a, b: (a + 1j * b)[..., None] * [1, 2], a=a, b=b, outputs=outputs, chunks=chunks
+    )
+    expected = (a[:, None] + 1j * b)[..., None] * [1, 2]
+    both = xr.Dataset({"v": result, "twice": 2 * result}).compute(num_workers=threads)
+    assert np.array_equal(both.v, expected)
+    assert np.array_equal(both.twice, 2 * expected)
+
+
 def cube(side, **more):
     axis = np.arange(float(side))
     return ss.sweep(lambda a, b, c: a + b + c, a=axis, b=axis, c=axis, **more)
