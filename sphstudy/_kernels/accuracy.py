@@ -8,3 +8,6 @@ ROUNDING_FLOOR = 1e-13
 
 #: The smallest gap over radius that the quasi-static solvers take.
 SMALLEST_GAP = 1e-6
+
+#: The largest |Im ε| / Re ε with which a material counts as transparent.
+MAX_LOSS_TANGENT = 1e-5

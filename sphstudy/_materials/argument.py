@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT
 from sphstudy._materials.base import LONG_NAMES, Material, convert, describe_number
 from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.given import Swept
@@ -25,9 +26,6 @@ MaterialLike: TypeAlias = (
     | np.ndarray
     | xr.DataArray
 )
-
-#: The largest |Im ε| / Re ε with which a medium counts as transparent.
-MAX_LOSS_TANGENT = 1e-5
 
 
 def resolve(

@@ -11,11 +11,15 @@ from sphstudy._solvers.scene import Scene
 from sphstudy._solvers.validity import review_feibelman, review_quasistatic
 
 
+_EMITTER = ("distance", "position", "radial", "lateral", "intrinsic_yield", "intrinsic_lifetime")
+
+
 class Cost(NamedTuple):
     """Nanoseconds, roughly."""
 
     point: float  # For each value
-    setup: float = 0.0  # Once for all distances and orientations that share the rest
+    setup: float = 0.0  # Once for all points that differ only in ...
+    sharing: tuple[str, ...] = _EMITTER  # ... these inputs
 
 
 class Model(NamedTuple):
@@ -29,10 +33,6 @@ class Model(NamedTuple):
     rates: Callable[..., Any]
     #: E/E0 from a `Block` and `rtol`, with `method`, and `terms` if given.
     self_field: Any = None
-
-
-#: The inputs along which `Cost.setup` is shared.
-SHARING = ("distance", "position", "radial", "lateral", "intrinsic_yield", "intrinsic_lifetime")
 
 
 def model_for(name: str, *, in_gap: bool) -> Model:
@@ -51,5 +51,5 @@ def review(scene: Scene, extra: float = 0.0) -> dict[str, Any]:
     ]
     review_quasistatic(scene)
     review_feibelman(scene)
-    point, setup = map(max, zip(*costs, strict=True))
-    return {"cost": point + extra, "setup": setup, "sharing": SHARING}
+    point, slowest = max(cost.point for cost in costs), max(costs, key=lambda cost: cost.setup)
+    return {"cost": point + extra, "setup": slowest.setup, "sharing": slowest.sharing}
