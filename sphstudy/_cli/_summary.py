@@ -22,6 +22,7 @@ _PROVENANCE = {
     "sphstudy_fingerprint": "fingerprint",
 }
 _SHOWN_ELSEWHERE = {"title", "references", "sphstudy_warnings", "sphstudy_progress", *_PROVENANCE}
+_SHOWN_ELSEWHERE |= {"sphstudy_checksums"}
 
 
 def summary(result: xr.Dataset, path: Path) -> Iterator[str]:

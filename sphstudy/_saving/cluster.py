@@ -1,215 +1,137 @@
 """Running the work on dask.distributed. Blocks come back to this process, which alone writes."""
 
-import logging
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+import time
+import weakref
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
+from uuid import uuid4
 
 import dask
-import numpy as np
-from distributed import Client, Future, KilledWorker, LocalCluster
+import dask.array as da
+from dask.sizeof import sizeof
+from distributed import Client, Future, KilledWorker
 
-from sphstudy._saving.blocks import Block
-from sphstudy._saving.graph import TaskError, Work
+from sphstudy._files.blocks import Block
+from sphstudy._saving.graph import BlockError, Parcel, plan
 from sphstudy._saving.meter import say
 from sphstudy._version import __version__
 
-_CONNECT_SECONDS = 10
-_BATCH_TASKS = 32
-# A terminal interrupts the workers too. This process stops them, without a traceback from each.
-_LEAVE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+_HELD_BYTES, _HELD_SECONDS = 2**26, 60.0
+_LOST = "The dask scheduler is gone, or cancelled the work. Finished blocks are kept; run again."
 
 
-@contextmanager
-def connected(workers: int | None, address: str | None) -> Iterator[Client]:
-    """A client of so many new local processes, or of the scheduler at `address`."""
-    with ExitStack() as stack:
-        stack.enter_context(_quiet("distributed"))
-        stack.enter_context(_quiet("distributed.client"))
-        if address is None:
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address="127.0.0.1:0",
-                worker_dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": False},
-                silence_logs=logging.CRITICAL,
-                preload=[_LEAVE_CTRL_C],
-            )
-            stack.enter_context(cluster)
-            yield stack.enter_context(Client(cluster, set_as_default=False))
-            return
-        # dask's half minute is long to wait for a mistyped address, but users may ask for more.
-        timeout = dask.config.get("distributed.comm.timeouts.connect")
-        try:
-            client = Client(
-                address,
-                timeout=_CONNECT_SECONDS if timeout == "30s" else timeout,
-                set_as_default=False,
-            )
-        except (OSError, ValueError) as error:
-            raise ConnectionError(
-                f"No dask scheduler answers at {address} ({error}). Give the address that "
-                "`dask scheduler` prints, such as tcp://HOST:8786."
-            ) from error
-        yield stack.enter_context(client)
+class _Held(Parcel):
+    """A parcel that this worker keeps until the writer has fetched it."""
 
 
-@contextmanager
-def _quiet(name: str) -> Iterator[None]:
-    """dask logs pages about failures that we report in a line."""
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
+_held_bytes: dict[int, int] = {}
+
+
+def _held_back(parcel: Parcel) -> Parcel:
+    """Wait while this worker holds too much. dask would compute on, however slow the writer is."""
+    deadline = time.monotonic() + _HELD_SECONDS
+    while sum(_held_bytes.copy().values()) > _HELD_BYTES and time.monotonic() < deadline:
+        time.sleep(0.005)
+    held = _Held(parcel)
+    _held_bytes[id(held)] = min(sizeof(parcel), _HELD_BYTES)  # One alone never stops a worker.
+    weakref.finalize(held, _held_bytes.pop, id(held))
+    return held
 
 
 def run_on_cluster(
     client: Client,
-    work: Work,
-    keep: Callable[[Block, np.ndarray], None],
-    tick: Callable[[int], None],
+    arrays: Sequence[da.Array],
+    blocks: Iterable[Block],
+    keep: Callable[[Parcel], None],
+    progress: Callable[[float], None],
 ) -> None:
-    """Submit the tasks in their order, a few batches ahead of what has been stored.
-
-    Workers then hold few finished blocks however slow the disk is, and a killed run loses few.
-    """
-    crew = _Crew(client)
-    batches = _Batches(client, work)
+    """Submit the whole graph, and write its blocks as they are finished."""
+    graph, outputs = plan(arrays, blocks, _held_back)
+    crew, run = _Crew(client), uuid4().hex
+    marks: dict[str, Any] = {"sphstudy": run}
+    if isinstance(graph, dict):  # Otherwise it may have priorities of its own.
+        rank = {key: len(outputs) - position for position, key in enumerate(outputs)}
+        marks["priority"] = lambda key: rank.get(key, 0)
+    with dask.annotate(**marks):
+        pending = {f.key: f for f in client.get(graph, list(outputs), sync=False)}
     ended: SimpleQueue[Future] = SimpleQueue()
-    failure: TaskError | None = None
+    failure, due = None, time.monotonic() + 2
     try:
-        crew.check()
-        while batches.running or batches.has_more(failure is not None):
-            if failure and not crew.threads:
-                break
-            while batches.has_more(failure is not None) and batches.has_room(crew.threads):
-                batches.submit().add_done_callback(ended.put)
+        for future in pending.values():
+            future.add_done_callback(ended.put)
+        while pending and (crew.workers or not failure):
+            if len(graph) > 8 * len(outputs) and time.monotonic() > due:  # Few blocks, much work.
+                progress(crew.share_done(run))
+                due = time.monotonic() + 2
             try:
                 future = ended.get(timeout=0.5)
             except Empty:
-                crew.check()
-                tick(0)
+                future = None
+            crew.check()  # A worker with the wrong version explains any error, too.
+            if future is None or future.key not in pending:
                 continue
-            weight = batches.running.pop(future.key)[1]
+            if not future.done():  # It was lost with its worker, and is computed again.
+                future.add_done_callback(ended.put)
+                continue
             try:
-                stored = future.key in work.outputs
-                value: Any = future.result() if stored or future.status != "finished" else None
+                keep(future.result())
+                progress(1 - (len(pending) - 1) / len(outputs))
             except Exception as error:
-                crew.check()  # A worker with the wrong version explains anything.
-                if future.status != "error":
-                    raise _lost() from error
-                failure = failure or TaskError(future.key, _explained(error))
-                continue
-            finally:
-                future.release()
-            if stored:
-                crew.check()
-                keep(work.outputs[future.key], value)
-            del value
-            tick(weight)
+                if future.status not in ("error", "finished"):
+                    raise ConnectionError(_LOST) from error
+                if isinstance(error, KilledWorker):
+                    error = ChildProcessError(
+                        "Every worker that tried it died. If they ran out of memory, choose "
+                        "smaller chunks."
+                    )
+                failure = failure or BlockError(outputs[future.key], error)
+                running = {key for stacks in client.call_stack().values() for key in stacks}
+                for key in [k for k, f in pending.items() if k not in running and not f.done()]:
+                    pending.pop(key).release()  # The blocks under way are seen to their end.
+            pending.pop(future.key, future).release()
     finally:
-        batches.release()
+        for future in pending.values():
+            future.release()
     if failure:
         raise failure
-
-
-def _explained(error: Exception) -> Exception:
-    if not isinstance(error, KilledWorker):
-        return error
-    return ChildProcessError(
-        "Every worker that tried it died. If they ran out of memory, choose smaller chunks."
-    )
-
-
-def _lost() -> OSError:
-    return ConnectionError(
-        "The dask scheduler is gone, or cancelled the work. Finished blocks are kept; run again."
-    )
-
-
-class _Batches:
-    """The tasks, cut after each block. Futures carry what later batches need from earlier ones."""
-
-    def __init__(self, client: Client, work: Work) -> None:
-        self.client, self.work = client, work
-        self.waiting = list(reversed(work.tasks))
-        #: The last future of each batch, and the batch's weight.
-        self.running: dict[Any, tuple[Future, int]] = {}
-        self.held: dict[Any, Future] = {}
-        self.uses = {key: len(work.users[key]) for key in work.tasks}
-        self.variables = len({block[0] for block in work.outputs.values()})
-
-    def has_more(self, failed: bool) -> bool:
-        """After a failure, only the blocks under way are seen to their end."""
-        return bool(self.waiting) and (not failed or self.work.carries_on(self.waiting[-1]))
-
-    def has_room(self, threads: int) -> bool:
-        """Whether to submit more: a block for each thread, and some to bridge the transfers."""
-        window = (threads + (threads + 1) // 2 + 1) * self.variables
-        return threads > 0 and len(self.running) < window
-
-    def submit(self) -> Future:
-        work, own = self.work, {}
-        while True:
-            key = self.waiting.pop()
-            own[key] = work.tasks[key]
-            if key in work.outputs or (len(own) >= _BATCH_TASKS and work.needs[key]):
-                break
-        needs = [need for task in own for need in work.needs[task]]
-        graph: dict[Any, Any] = {need: self.held[need] for need in needs if need not in own} | own
-        for need in needs:
-            self.uses[need] -= 1
-        wanted = [task for task in own if self.uses[task] or task == key]
-        # pickle cannot take a lambda, so dask turns to cloudpickle, which alone knows that the
-        # modules beside a study are to be sent by value.
-        graph["sphstudy-by-value"] = (lambda: None,)
-        futures = self.client.get(
-            graph, wanted, sync=False, priority=len(self.waiting) - len(work.tasks)
-        )
-        self.held |= {future.key: future for future in futures if self.uses[future.key]}
-        for need in needs:
-            if not self.uses[need]:
-                self.held.pop(need, None)
-        last: Future = Future(key, self.client)
-        self.running[key] = last, sum(map(work.weight, own))
-        return last
-
-    def release(self) -> None:
-        for future in [*self.held.values(), *(future for future, _ in self.running.values())]:
-            future.release()
 
 
 class _Crew:
     """The workers. Each is checked before any block is accepted, however late it joins."""
 
     def __init__(self, client: Client) -> None:
-        self.client = client
+        self.client, self.workers = client, -1
         self.checked: set[str] = set()
-        self.threads = -1
         _same_version("The dask scheduler", client.run_on_scheduler(_inspection(), None))
+        self.check()
 
     def check(self) -> None:
-        try:
-            if self.client.status != "running":
-                raise OSError(self.client.status)
-            threads = self.client.nthreads()
-        except (OSError, RuntimeError) as error:
-            raise _lost() from error
-        if new := [address for address in threads if address not in self.checked]:
+        workers = None
+        with suppress(OSError, RuntimeError):
+            workers = self.client.nthreads() if self.client.status == "running" else None
+        if workers is None:
+            raise ConnectionError(_LOST)
+        if new := [address for address in workers if address not in self.checked]:
             found = self.client.run(_inspection(), os.getpid(), workers=new, on_error="ignore")
             for address, version in found.items():
                 _same_version(f"The worker {address}", version)
             self.checked.update(found)
-        if not threads and self.threads:
+        if not workers and self.workers:
             say("Waiting for workers to join the scheduler.")
-        self.threads = sum(threads.values())
+        self.workers = len(workers)
+
+    def share_done(self, run: str) -> float:
+        def share(dask_scheduler: Any) -> float:
+            tasks = dask_scheduler.tasks.values()
+            states = [t.state for t in tasks if (t.annotations or {}).get("sphstudy") == run]
+            return sum(state in ("memory", "released") for state in states) / max(len(states), 1)
+
+        with suppress(OSError, RuntimeError):
+            return float(self.client.run_on_scheduler(share))
+        return 0.0
 
 
 def _same_version(who: str, version: str | None) -> None:

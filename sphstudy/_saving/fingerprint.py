@@ -1,33 +1,30 @@
 """A digest of everything that decides a result's values, the same in every process.
 
-dask's names will not do. They take an imported function by its name, so they miss an edit to it,
-and they change from run to run for functions that use a class, a set or numba. This digest reads
-the tasks themselves: arrays by their values, installed code by name and version, and other code by
-its instructions and all that they refer to.
+dask's names will not do. They take an imported function by its name and a file by its date, and
+they change from run to run for functions that use a class, a set or numba. This digest reads the
+tasks themselves: arrays by their values, also those in files, and code as `code.py` says.
 """
 
 import copyreg
-import dis
 import functools
-import hashlib
 import re
-import site
-import sys
-import sysconfig
 import types
 import uuid
-from collections.abc import Iterable, Iterator
-from importlib.util import find_spec
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import dask
 import numpy as np
-from dask.core import flatten
+import xarray as xr
+import xxhash
+from dask.core import flatten, get_dependencies
+from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import DataNode, GraphNode, Task, TaskRef
 
-from sphstudy._saving.graph import Alias, DataNode, Task, TaskRef, tasks_of
-from sphstudy._saving.layout import FORMAT, Layout
-from sphstudy._saving.ordering import needs_first
-from sphstudy._saving.provenance import packages
+from sphstudy._files.blocks import SLAB_BYTES, regions, slabs
+from sphstudy._files.layout import FORMAT, Layout
+from sphstudy._files.provenance import packages
+from sphstudy._saving.code import function_parts, origin
 from sphstudy._version import __version__
 
 _TOKEN = re.compile("[0-9a-f]{32}")
@@ -36,31 +33,31 @@ _ATOMS = (type(None), bool, int, float, complex, bytes, range, type(...), type(N
 _INERT = {"UUID", "lock", "RLock", "SerializableLock", "TextIOWrapper", "_abc_data"}
 _INERT |= {"getset_descriptor", "member_descriptor"}
 _CLASS_NOISE = {"__dataclass_fields__", "__firstlineno__", "__module__", "__slotnames__"}
+#: The arrays of these packages may be in a file.
+_STORES = ("xarray.", "zarr.", "h5py.", "netCDF4.", "sphstudy._files.")
 
 
-def fingerprint(layout: Layout, context: Any) -> str:
-    """32 hexadecimal digits. They are random if something in the work cannot be read."""
+def fingerprint(layout: Layout, study: Any) -> str:
     arrays = [variable.data for variable in layout.lazy]
-    keys = [list(flatten(array.__dask_keys__())) for array in arrays]
-    tasks = tasks_of(arrays, [key for own in keys for key in own], fused=False) if arrays else {}
-    reader = _Reader(tasks)
+    keys = [key for array in arrays for key in flatten(array.__dask_keys__())]
+    graph = HighLevelGraph.merge(*(array.dask for array in arrays)).cull(set(keys))
+    content = [
+        (v.name, v.dims, (v.data.chunks, v.data.dtype) if v.is_lazy else v.data)
+        for v in layout.variables
+    ]
+    return digest((FORMAT, __version__, packages(), study, content, keys), dict(graph), keys)
+
+
+def digest(value: Any, tasks: Mapping[Any, Any] | None = None, keys: Any = ()) -> str:
+    """32 hexadecimal digits. They are random if something in `value` cannot be read."""
     try:
-        reader.read_tasks(key for own in keys for key in own)
-        content = [
-            (v.name, v.dims, (v.data.chunks, v.data.dtype) if v.is_lazy else v.data)
-            for v in layout.variables
-        ]
-        return reader.digest((FORMAT, __version__, packages(), context, content, keys)).hex()
+        return _Reader(tasks or {}, keys).digest(value).hex()
     except Exception:  # Users' objects can fail in any way when they are taken apart.
         return uuid.uuid4().hex
 
 
-def _hash(*parts: Any) -> bytes:
-    state = hashlib.sha256(b"%d" % len(parts))
-    for part in parts:
-        state.update(b"%d:" % len(part))
-        state.update(part)
-    return state.digest()[:16]
+def _hash(kind: bytes, *digests: bytes) -> bytes:
+    return xxhash.xxh3_128_digest(b"".join((kind, *digests)))
 
 
 def _text(*parts: Any) -> bytes:
@@ -68,48 +65,46 @@ def _text(*parts: Any) -> bytes:
 
 
 class _Reader:
-    def __init__(self, tasks: dict[Any, Any]) -> None:
-        self.tasks = tasks
+    """Gives each key the digest of its task, in which other keys stand for their digests."""
+
+    def __init__(self, tasks: Mapping[Any, Any], keys: Any) -> None:
         self.of_key: dict[Any, bytes] = {}
         names = {str(key[0] if isinstance(key, tuple) else key) for key in tasks}
         self.tokens = {token for name in names for token in _TOKEN.findall(name)}
         # Each object is kept beside its digest, so that its id is not used again.
         self.known: dict[int, tuple[Any, bytes]] = {}
-
-    def read_tasks(self, keys: Iterable[Any]) -> None:
-        """Give each key the digest of its task, in which other keys stand for their digests."""
-        for key in needs_first(keys, lambda key: self.tasks.keys() & self._needs(key)):
-            # xarray names a variable in a file after the path and the time of its last change.
-            named = str(key).startswith("original-open_dataset-")
-            task = self.tasks.get(key)
-            future = task is None or key in self._needs(key)
-            self.of_key[key] = _text(key) if named or future else self.digest(task)
-
-    def _needs(self, key: Any) -> Any:
-        return self.tasks[key].dependencies if key in self.tasks else ()
-
-    def _reference(self, key: Any) -> bytes:
-        return self.of_key.get(key) or _text(key)
+        stack = list(reversed(keys))
+        while stack:
+            if (key := stack.pop()) in self.of_key:
+                continue
+            needs = {need for need in get_dependencies(tasks, key) if need in tasks and need != key}
+            if type(key) is tuple and needs == {source := f"original-{key[0]}"}:
+                # A chunk of a lazily opened input. Only those that the result needs are read.
+                own = {key: tasks[key], source: tasks[source]}
+                self.of_key[key] = _Reader({}, ()).digest(dask.get(own, key, callbacks=()))
+            elif unread := [need for need in needs if need not in self.of_key]:
+                stack += [key, *sorted(unread, key=str)]
+            else:
+                self.of_key[key] = self.digest(tasks[key])
 
     def digest(self, value: Any) -> bytes:
         kind = type(value)
         if kind in _ATOMS:
             return _text(value)
         if kind is str:
-            return _text(_TOKEN.sub(lambda m: "" if m[0] in self.tokens else m[0], value))
+            plain = _TOKEN.sub(lambda match: "" if match[0] in self.tokens else match[0], value)
+            return self.of_key.get(value) or _text(plain)
         if kind is tuple:
-            is_key = value and type(value[0]) is str and all(type(i) is int for i in value[1:])
-            if is_key and value in self.of_key:
+            if all(type(part) in (str, int) for part in value) and value in self.of_key:
                 return self.of_key[value]
             return _hash(b"tuple", *map(self.digest, value))
-        if isinstance(value, TaskRef):
-            return self._reference(value.key)
-        if isinstance(value, Alias):
-            return self._reference(getattr(value.target, "key", value.target))
         if isinstance(value, DataNode):
             return self.digest(value.value)
         if isinstance(value, Task):
             return self.digest((value.func, value.args, tuple(sorted(value.kwargs.items()))))
+        if isinstance(value, TaskRef | GraphNode):  # A future has a key from outside the graph.
+            (key,) = [value.key] if isinstance(value, TaskRef) else value.dependencies
+            return self.of_key.get(key) or _text(key)
         if id(value) not in self.known:
             # Whatever leads back here while this is being read gets the placeholder.
             self.known[id(value)] = value, _text(getattr(value, "__qualname__", kind.__name__))
@@ -120,13 +115,30 @@ class _Reader:
         kind = type(value)
         if kind in (set, frozenset):
             return _hash(b"set", *sorted(map(self.digest, value)))
-        if kind in (np.ndarray, np.memmap) and value.dtype.kind not in "OTV":
-            pieces = np.nditer(value, ["external_loop", "buffered", "zerosize_ok"], order="C")
-            state = hashlib.sha256(_text(value.dtype.str, value.shape))
-            for piece in pieces:
-                state.update(piece.tobytes())  # type: ignore[attr-defined]
-            return state.digest()[:16]
+        if isinstance(value, xr.DataArray | xr.Dataset):
+            own = {value.name: value.variable} if isinstance(value, xr.DataArray) else {}
+            rest = value.coords.variables if own else value.variables
+            return self.digest((kind.__name__, value.attrs, own, dict(rest)))
+        stored = kind.__module__.startswith(_STORES) and not dask.is_dask_collection(value)
+        stored = stored and all(hasattr(value, n) for n in ("shape", "dtype", "__getitem__"))
+        if stored or (kind in (np.ndarray, np.memmap) and value.dtype.kind not in "OTV"):
+            labels = (value.dims, value.attrs) if isinstance(value, xr.Variable) else ()
+            return _hash(_text(value.dtype, value.shape), self.digest(labels), *_slabs(value))
         return self.digest((kind.__name__, *_parts(value)))
+
+
+def _slabs(array: Any) -> Iterator[bytes]:
+    small = isinstance(array, np.ndarray) and array.nbytes < SLAB_BYTES
+    for region in (
+        [()] if small else regions(slabs(array.shape, np.dtype(array.dtype).itemsize)).values()
+    ):
+        values = np.asarray(array[region] if region else array[...]).ravel()
+        plain = values.dtype.kind not in "OTV"
+        yield (
+            xxhash.xxh3_128_digest(values.tobytes())
+            if plain
+            else _Reader({}, ()).digest(values.tolist())
+        )
 
 
 def _parts(value: Any) -> tuple[Any, ...]:
@@ -138,28 +150,26 @@ def _parts(value: Any) -> tuple[Any, ...]:
         return tuple(value.items())
     if kind is slice:
         return value.start, value.stop, value.step
-    if kind.__name__ in _INERT and _origin(kind.__module__):
+    if kind.__name__ in _INERT and origin(kind.__module__):
         return (getattr(value, "name", None),) if kind.__name__ == "TextIOWrapper" else ()
     if isinstance(value, types.ModuleType):
-        if origin := _origin(value.__name__):
-            return value.__name__, origin
+        if source := origin(value.__name__):
+            return value.__name__, source
         return tuple(sorted((k, v) for k, v in vars(value).items() if not k.startswith("__")))
     if isinstance(value, type):
-        if origin := _origin(value.__module__):
-            return value.__module__, value.__qualname__, origin
+        if source := origin(value.__module__):
+            return value.__module__, value.__qualname__, source
         members = sorted((k, v) for k, v in vars(value).items() if k not in _CLASS_NOISE)
         return value.__qualname__, value.__bases__, *members
     if kind is types.FunctionType:
-        return _function_parts(value)
+        return function_parts(value)
     if kind is types.CodeType:
         names = value.co_names, value.co_varnames, value.co_freevars, value.co_argcount
         return value.co_code, value.co_consts, value.co_exceptiontable, *names
     if kind is types.MethodType:
         return value.__func__, value.__self__
-    if kind is property:
-        return (value.fget,)
-    if kind is functools.cached_property:
-        return (value.func,)
+    if kind in (property, functools.cached_property):
+        return (value.fget if kind is property else value.func,)
     if kind is np.vectorize:
         return value.pyfunc, value.otypes, value.excluded, value.signature
     if kind.__module__.startswith("numba."):
@@ -171,67 +181,6 @@ def _parts(value: Any) -> tuple[Any, ...]:
         return (value.__wrapped__,)
     reduce = copyreg.dispatch_table.get(kind)
     pieces = reduce(value) if reduce else value.__reduce_ex__(4)
-    if isinstance(pieces, str):
-        return (pieces,)
+    if isinstance(pieces, str):  # A compiled function.
+        return pieces, origin(getattr(value, "__module__", None))
     return tuple(list(piece) if isinstance(piece, Iterator) else piece for piece in pieces)
-
-
-def _function_parts(function: types.FunctionType) -> tuple[Any, ...]:
-    cells = []
-    for cell in function.__closure__ or ():
-        try:
-            cells.append(cell.cell_contents)
-        except ValueError:  # The variable has no value yet.
-            cells.append(None)
-    bound = *cells, function.__defaults__, function.__kwdefaults__
-    home = function.__globals__.get("__name__", "")
-    if origin := _origin(home):
-        name = home, function.__qualname__, function.__code__.co_firstlineno, origin
-        return (*name, *bound) if "<" in function.__code__.co_qualname else name
-    steps = list(_instructions(function.__code__))
-    names = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-    used = [(name, function.__globals__.get(name)) for name in sorted(names)]
-    imports = [_source(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
-    return function.__code__, *bound, vars(function), *used, *imports
-
-
-def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _instructions(constant)
-
-
-def _source(module: str) -> list[bytes]:
-    """The text of a module or package of the user's that a function imports when it runs."""
-    top = module.partition(".")[0]
-    spec = find_spec(top) if top and not _origin(top) else None
-    if spec is None:
-        return []
-    folders = spec.submodule_search_locations or ()
-    files = sorted(file for folder in folders for file in Path(folder).rglob("*.py"))
-    files = files or [Path(spec.origin or "")]
-    return [file.read_bytes() for file in files if file.is_file() and not is_installed(file)]
-
-
-def _origin(module: str | None) -> str | None:
-    """The version of an installed module's package. None for the user's own code."""
-    top = (module or "").partition(".")[0]
-    package = sys.modules.get(top)
-    file = getattr(package, "__file__", None)
-    if top == "sphstudy" or top in sys.builtin_module_names:
-        return "ours"
-    if top == "__main__" or file is None or not is_installed(Path(file)):
-        return None
-    return str(vars(package).get("__version__", "installed"))
-
-
-@functools.cache
-def is_installed(file: Path) -> bool:
-    """Whether this file belongs to Python or to a package that pip or conda put in place."""
-    homes = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")]
-    homes += [*site.getsitepackages(), site.getusersitepackages()]
-    file = file.resolve()
-    return "site-packages" in file.parts or any(
-        file.is_relative_to(Path(home).resolve()) for home in homes
-    )

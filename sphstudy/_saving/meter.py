@@ -1,76 +1,69 @@
 """Progress with its rate and the time left: a bar where someone watches, lines in a log."""
 
+import shutil
 import sys
+import threading
 import time
-from types import TracebackType
-from typing import Self
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from tqdm import tqdm
 
 _FORMAT = "{desc}: {percentage:3.0f}%%s {rate_noinv_fmt}, {elapsed} so far, {remaining} left"
-_QUIET_SECONDS = 1.0
-_LONGEST_PAUSE_SECONDS = 60.0
+_QUIET_SECONDS, _LONGEST_PAUSE_SECONDS = 1.0, 60.0
 
 
-class Meter:
-    """Counts the values of a result. Unless `eager`, it keeps quiet about work that ends soon."""
+@contextmanager
+def meter(title: str, total: int, first: int) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes the share done of the values after the `first`."""
+    start, ended, shown, share = time.monotonic(), threading.Event(), False, 0.0
+    # A notebook is no terminal, but it honours carriage returns and needs no widgets for them.
+    watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
-    def __init__(self, title: str, total: int, done: int, *, eager: bool) -> None:
-        self.title, self.total, self.first, self.done = title, total, done, float(done)
-        self.start, self.pause, self.shown = time.monotonic(), _QUIET_SECONDS, eager
-        self.due = self.start + self.pause
-        self.bar = None
-        # A notebook is no terminal, but it honours carriage returns and needs no widgets for them.
-        watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
-        if watched:
-            self.bar = tqdm(
-                desc=title,
-                total=total,
-                initial=done,
-                unit=" values",
-                unit_scale=True,
-                bar_format=_FORMAT.replace("%s", "|{bar}|"),
-                delay=0 if eager else _QUIET_SECONDS,
-                miniters=0,
-                smoothing=0,
-                dynamic_ncols=True,
-            )
+    def reach(done: float) -> None:
+        nonlocal share
+        share = max(share, done)
 
-    def advance(self, values: float) -> None:
-        self.done = min(self.done + values, self.total)
-        if self.bar is not None:
-            self.bar.update(round(self.done) - self.bar.n)
-        elif time.monotonic() >= self.due:
-            self.pause = min(2 * self.pause, _LONGEST_PAUSE_SECONDS)
-            self.due = time.monotonic() + self.pause
-            self._log()
-
-    def _log(self) -> None:
-        self.shown = True
+    def show(end: str) -> None:
         line = tqdm.format_meter(
-            round(self.done),
-            self.total,
-            time.monotonic() - self.start,
-            prefix=self.title,
+            round(first + share * (total - first)),
+            total,
+            time.monotonic() - start,
+            ncols=shutil.get_terminal_size().columns - 1 if watched else None,
+            prefix=title,
             unit=" values",
             unit_scale=True,
-            bar_format=_FORMAT.replace("%s", ","),
-            initial=self.first,
+            bar_format=_FORMAT.replace("%s", "|{bar}|" if watched else ","),
+            initial=first,
         )
-        say(line)
+        say("\r" * watched + line, end)
 
-    def __enter__(self) -> Self:
-        return self
+    def tick() -> None:
+        nonlocal shown
+        pause = _QUIET_SECONDS
+        while not ended.wait(pause):
+            shown, pause = True, 0.2 if watched else min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            show("" if watched else "\n")
 
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
-        if self.bar is not None:
-            self.bar.close()
-        elif self.shown and error is None:
-            self._log()
+    (ticker := threading.Thread(target=tick, daemon=True)).start()
+    try:
+        yield reach
+    finally:
+        ended.set()
+        ticker.join(1)
+        if shown and (watched or share == 1):
+            show("\n")
 
 
-def say(message: str) -> None:
-    """Print a line that leaves a bar whole."""
+def say(message: str, end: str = "\n") -> None:
     if sys.stderr is not None:
-        tqdm.write(message, file=sys.stderr)
-        sys.stderr.flush()
+        print(message + end, end="", file=sys.stderr, flush=True)
+
+
+def size_text(nbytes: float) -> str:
+    """A number of bytes, for people."""
+    for unit in ("B", "kB", "MB", "GB", "TB"):
+        if nbytes < 999.5 or unit == "TB":
+            break
+        nbytes /= 1000
+    return f"{nbytes:.3g} {unit}" if nbytes < 999.5 else f"{nbytes:,.0f} {unit}"

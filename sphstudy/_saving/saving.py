@@ -1,34 +1,30 @@
-"""`save`: compute the blocks that are missing, then write the file and give it its name."""
+"""`save`: compute the blocks that are missing into the draft, and then give it its name."""
 
 import os
 import shutil
-import sys
-import threading
-import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from functools import cached_property, partial
-from math import prod
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cached_property
 from typing import Any
 
-import dask
 import numpy as np
 import xarray as xr
-from dask.base import get_scheduler
-from dask.local import get_sync
-from dask.system import CPU_COUNT
 
+from sphstudy._files.blocks import Block
+from sphstudy._files.layout import as_dataset, lay_out
+from sphstudy._files.library import uninterrupted
+from sphstudy._files.opening import read_block, reading, replace
+from sphstudy._files.provenance import global_attributes
+from sphstudy._files.writing import file_bytes
 from sphstudy._notices import AccuracyWarning, warn
-from sphstudy._saving import netcdf
-from sphstudy._saving.blocks import Block, regions, shaped, size_text, span
-from sphstudy._saving.checkpoint import Checkpoint, progress_bytes
-from sphstudy._saving.fingerprint import fingerprint
-from sphstudy._saving.graph import Engine, TaskError, plan
-from sphstudy._saving.layout import Stored, as_dataset, lay_out
-from sphstudy._saving.meter import Meter, say
-from sphstudy._saving.paths import as_target, refuse_existing
-from sphstudy._saving.provenance import global_attributes
-from sphstudy._saving.threads import run_on_threads
+from sphstudy._saving import paths
+from sphstudy._saving.computing import active_client, compute, count_values, has_changed, sample
+from sphstudy._saving.draft import Draft
+from sphstudy._saving.fingerprint import digest, fingerprint
+from sphstudy._saving.meter import meter, say, size_text
+from sphstudy._sweep import collecting, summarised
+
+_MANY_TASKS, _MOST_CHUNKS = 20_000, 500_000
 
 
 def save(
@@ -37,9 +33,9 @@ def save(
     """Write a labelled result to a NetCDF-4 file that follows CF 1.11.
 
     A lazy result is computed block by block, so it may be larger than memory. The blocks run on
-    the active dask.distributed Client if there is one, and otherwise on threads. They collect in
-    the folder `path` + ".partial", and the file appears only when it is complete. After a failure
-    or a kill, saving the same result again computes only what is missing.
+    the active dask.distributed Client if there is one, and otherwise on threads. They go into a
+    draft in the folder `path` + ".partial", and the file appears only when it is complete. After a
+    failure or a kill, saving the same result again checks one finished block and computes the rest.
 
     Parameters
     ----------
@@ -62,198 +58,177 @@ def save(
     load : Opens the file again.
     """
     job = Job(result, path)
-    refuse_existing(job.target, overwrite, "pass overwrite=True")
-    job.check_space()  # Reading the tasks of a sweep that is far too large takes long.
-    with job.checkpoint.locked():
-        refuse_existing(job.target, overwrite, "pass overwrite=True")
-        job.prepare()
-        job.compute(active_engine(), eager=False)
-        job.publish()
-
-
-def active_engine() -> Engine:
-    """The user's Client, or else as many threads as dask would use."""
-    get = get_scheduler() if "distributed" in sys.modules or dask.config.get("scheduler", 0) else 0
-    client: Any = getattr(get, "__self__", None)
-    if hasattr(client, "run_on_scheduler"):
-        from sphstudy._saving.cluster import run_on_cluster
-
-        return partial(run_on_cluster, client)
-    count = 1 if get is get_sync else dask.config.get("num_workers", None) or CPU_COUNT
-    return partial(run_on_threads, count)
+    paths.refuse_existing(job.target, overwrite)
+    job.check_space()
+    with paths.locked(job.target):
+        paths.refuse_existing(job.target, overwrite)
+        job.write(nullcontext(active_client()))
 
 
 class Job:
-    """One result on its way to one file: `prepare`, `compute` and `publish` it under the lock.
+    """One result on its way to one file.
 
-    `facts` go into the provenance. `context` is anything else that tells this work from other work.
+    `facts` go into the provenance. `study` is what tells a study from others that compute alike.
     """
 
     def __init__(
-        self, result: Any, path: Any, facts: Mapping[str, str] | None = None, context: Any = None
+        self, result: Any, path: Any, facts: Mapping[str, str] | None = None, study: Any = None
     ) -> None:
-        self.dataset = as_dataset(result)
-        self.target = as_target(path)
-        self.layout = lay_out(self.dataset)
-        self.facts, self.context = dict(facts or {}), context
-        self.missing: list[Block] = []
-        self.cramped = False
+        self.dataset, self.target = as_dataset(result), paths.as_target(path)
+        self.layout, self.facts, self.study = lay_out(self.dataset), dict(facts or {}), study
+        self.size = file_bytes(self.layout)
+        self.draft = Draft(paths.folder_of(self.target) / "none")
+        self.warned: dict[str, object] = {}
 
     @cached_property
-    def checkpoint(self) -> Checkpoint:
-        # A result in memory has no progress to tell apart, so only a study needs it read.
-        known = self.layout.lazy or self.context is not None
-        digest = fingerprint(self.layout, self.context) if known else "0" * 32
-        return Checkpoint(self.target, digest)
+    def fingerprint(self) -> str:
+        """Of the values. A result in memory has no progress, so only a study needs it read."""
+        if (tasks := max((len(v.data.dask) for v in self.layout.lazy), default=0)) > _MANY_TASKS:
+            say(f"Planning {tasks:,} tasks for {self.target.name}. Larger chunks would be quicker.")
+        return fingerprint(self.layout, self.study) if tasks or self.study else "0" * 32
 
     @cached_property
-    def blocks(self) -> dict[Block, tuple[slice, ...]]:
-        return {
-            (number, *position): region
-            for number, variable in enumerate(self.layout.lazy)
-            for position, region in regions(variable.data.chunks)
-        }
+    def identity(self) -> str:
+        """Of the finished file. Attributes count only here, as a resumed run writes them anew."""
+        attrs = [self.dataset.attrs, *(variable.attrs for variable in self.layout.variables)]
+        return digest([self.fingerprint, attrs])
 
-    def check_space(self) -> int:
-        """Refuse a result that cannot fit, even in place of saved progress. Returns its size."""
-        size = netcdf.file_bytes(self.layout)
-        free = shutil.disk_usage(self.target.parent).free
-        if size > free + (reusable := progress_bytes(self.target)):
+    def check_space(self) -> None:
+        """Refuse a result that cannot fit, even in place of saved progress, or be planned."""
+        free = shutil.disk_usage(self.target.parent).free + paths.room_taken(self.target)
+        if self.size > free:
             raise OSError(
-                f"The result takes {size_text(size)}, but the disk of {self.target.parent} has "
-                f"only {size_text(free + reusable)} free. Make room, choose another folder, or "
-                "make the sweep smaller."
+                f"The result takes {size_text(self.size)}, but the disk of {self.target.parent} "
+                f"has only {size_text(free)} free. Make room, choose another folder, or make the "
+                "sweep smaller."
             )
-        return size
+        if (count := max((v.data.npartitions for v in self.layout.lazy), default=0)) > _MOST_CHUNKS:
+            raise ValueError(
+                f"The result has {count:,} chunks, and planning them would take minutes. Give "
+                f"chunks='auto', or larger chunks so that there are at most {_MOST_CHUNKS:,}."
+            )
 
-    def prepare(self) -> None:
-        """Find the blocks that are missing, and make room for them."""
-        checkpoint, size = self.checkpoint, self.check_space()
-        self.missing = [block for block in self.blocks if checkpoint.read(block) is None]
-        if kept := len(self.blocks) - len(self.missing):
-            say(f"Resuming {self.target.name}: {kept} of {len(self.blocks)} blocks are finished.")
-        elif checkpoint.others():
-            say(
-                f"Starting {self.target.name} afresh: the saved progress is from other code, "
-                "inputs or versions."
-            )
-        itemsizes = [variable.data.dtype.itemsize for variable in self.layout.lazy]
-        needed = size + sum(self._values(block) * itemsizes[block[0]] for block in self.missing)
-        if 1.05 * needed > shutil.disk_usage(self.target.parent).free:
-            checkpoint.discard(own=False, others=True)
-            self.cramped = 1.05 * needed > shutil.disk_usage(self.target.parent).free
-        if self.blocks:
+    def write(self, connection: AbstractContextManager[Any]) -> None:
+        """Under the lock: resume or begin, compute with the client that this gives, and publish."""
+        try:
+            with connection if self.layout.lazy else nullcontext() as client:
+                if not self._resume(client):
+                    self._begin()
+                self._fill(client)
             with self._writing():
-                netcdf.write(checkpoint.draft, self.layout, self._attributes(), lambda _: ())
-                checkpoint.begin({v.name: v.data.chunks for v in self.layout.lazy})
-
-    def compute(self, engine: Engine, *, eager: bool) -> None:
-        """Compute and keep the missing blocks. An error gets a note that says where it arose."""
-        with _warning_once(self.checkpoint):
-            if not self.missing:
-                return
-            work = plan(self.layout.lazy, self.missing)
-            total, left = (sum(map(self._values, some)) for some in (self.blocks, self.missing))
-            step = left / sum(map(work.weight, work.tasks))
-            try:
-                with Meter(self.target.name, total, total - left, eager=eager) as meter:
-                    engine(work, self._keep, lambda weight: meter.advance(weight * step))
-                return
-            except TaskError as failure:
-                error, where = failure.error, self._where(work.block_after(failure.key))
-            error.add_note(f"This happened in {where}. {self.kept()}")
-            raise error
-
-    def publish(self) -> None:
-        """Gather the blocks into the file, and only then let it replace anything."""
-        total = sum(map(self._values, self.blocks))
-        with self._writing(), Meter(f"Writing {self.target.name}", total, 0, eager=False) as meter:
-            pieces = partial(self._pieces, meter)
-            netcdf.write(self.checkpoint.draft, self.layout, self._attributes(), pieces)
+                self.draft.seal(self.layout, self._attributes())
+        except BaseException as error:
+            notes = getattr(error, "__notes__", [""])
+            if notes[-1].startswith("This happened"):
+                notes[-1] += f" {self._kept()}"
+            elif isinstance(error, KeyboardInterrupt):
+                error.add_note(self._kept())
+            raise
+        finally:
+            self.draft.close()
+        with self._writing(), uninterrupted():
             if self.target.exists():
-                shutil.copymode(self.target, self.checkpoint.draft)
-            os.replace(self.checkpoint.draft, self.target)
-        self.checkpoint.discard(own=True, others=True)
+                shutil.copymode(self.target, self.draft.path)
+            replace(self.draft.path, self.target)
+            for spent in paths.drafts(self.target):
+                spent.discard()
+        self._warn(summarised(self.draft.notices.values()))
 
-    def kept(self) -> str:
+    def agrees_with_file(self, connection: AbstractContextManager[Any]) -> bool:
+        """Whether a block of the finished file, computed again, has the same values."""
+        places = self.layout.places
+        with reading(self.target) as file:
+            cheap, costly = sample(self.layout, places, lambda b: read_block(file, *places[b]))
+        if costly and not cheap:
+            say(f"No block of {self.target.name} is checked, as each needs much of the study.")
+        with connection if cheap else nullcontext() as client:
+            return not has_changed(self.layout, client, cheap)
+
+    def _resume(self, client: Any) -> bool:
+        if notice := paths.earlier_release(self.target):
+            say(notice)
+        reason = "is from other code, inputs or versions"
+        for draft in (draft for draft in paths.drafts(self.target, self.fingerprint) if draft.sums):
+            self.draft = draft
+            try:
+                with self._writing():
+                    draft.open(self.layout, {})
+            except (OSError, RuntimeError) as error:
+                if (getattr(error, "errno", 0) or 0) > 0:  # The system's fault, not the draft's.
+                    raise
+                reason = "is damaged"
+            else:
+                cheap, costly = sample(self.layout, draft.sums, draft.read)
+                if not has_changed(self.layout, client, cheap or costly):
+                    count = f"{len(draft.sums)} of {len(draft.places)}"
+                    say(f"Resuming {self.target.name}: {count} blocks are finished.")
+                    return True
+                reason = "differs from what the same block gives now, so code or input has changed"
+            draft.close()
+        if any(draft.sums for draft in paths.drafts(self.target)):
+            say(f"Starting {self.target.name} afresh: the saved progress {reason}.")
+        return False
+
+    def _begin(self) -> None:
+        name = f"draft-{self.fingerprint}-{os.urandom(4).hex()}"
+        self.draft = Draft(paths.folder_of(self.target) / name)
+        self._make_room(self.size)
+        with self._writing():
+            self.draft.open(self.layout, self._attributes())
+
+    def _make_room(self, needed: float) -> None:
+        if 1.05 * needed > shutil.disk_usage(self.target.parent).free:
+            for other in paths.drafts(self.target):
+                if other.folder != self.draft.folder:
+                    other.discard()
+
+    def _fill(self, client: Any) -> None:
+        layout, draft = self.layout, self.draft
+        if not (missing := [block for block in layout.places if block not in draft.sums]):
+            return
+        total, left = count_values(layout, layout.places), count_values(layout, missing)
+        self._make_room(self.size * left / total)
+        if self.study:
+            count = f"{len(missing):,} block{'s' * (len(missing) != 1)}"
+            say(f"Computing {count} of {self.target.name} ({size_text(self.size)}).")
+
+        def keep(block: Block, stored: np.ndarray) -> None:
+            with self._writing():
+                draft.keep(block, stored)
+            self._warn(draft.reasons)
+
+        self._warn(draft.reasons)
+        with meter(self.target.name, total, total - left) as reach, collecting(draft.note, client):
+            compute(layout, client, missing, keep, reach)
+
+    def _kept(self) -> str:
         """A sentence on what a run that stops now leaves."""
-        if not (count := sum(map(self.checkpoint.has_whole, self.blocks))):
+        if not self.draft.sums:
             return "No block was finished."
         return (
-            f"{count} of {len(self.blocks)} blocks are kept in {self.checkpoint.folder.name}, and "
-            "the same run will resume from them."
+            f"{len(self.draft.sums)} of {len(self.draft.places)} blocks are kept in "
+            f"{self.draft.folder.parent.name}, and the same run will resume from them."
         )
 
+    def _warn(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            if self.warned.setdefault(line, mine := object()) is mine:  # Once, whichever thread.
+                warn(line, AccuracyWarning)
+
     def _attributes(self) -> dict[str, Any]:
-        facts = self.facts | {"warnings": "\n".join(self.checkpoint.warnings())}
-        if self.context is not None:
-            facts["fingerprint"] = self.checkpoint.fingerprint
-        return global_attributes(self.dataset, facts)
-
-    def _values(self, block: Block) -> int:
-        return prod(part.stop - part.start for part in self.blocks[block])
-
-    def _keep(self, block: Block, values: np.ndarray) -> None:
-        with self._writing():
-            self.checkpoint.write(block, values)
+        facts = self.facts | {"warnings": "\n".join(summarised(self.draft.notices.values()))}
+        return global_attributes(
+            self.dataset, facts | {"fingerprint": self.study and self.identity}
+        )
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            reason = error.strerror or error
             failure = OSError(
-                f"Could not write {self.target}: {reason}. Finished blocks are kept; put that "
-                "right and run again."
+                f"Could not write {self.target}: {error.strerror or error}. Finished blocks are "
+                "kept; put that right and run again."
             )
             failure.errno = error.errno
             raise failure from error
-
-    def _pieces(self, meter: Meter, variable: Stored) -> netcdf.Pieces:
-        number = next(i for i, lazy in enumerate(self.layout.lazy) if lazy is variable)
-        for position, region in regions(variable.data.chunks):
-            block = (number, *position)
-            if (content := self.checkpoint.read(block)) is None:
-                raise OSError(f"the saved block {self.checkpoint.path(block)} is damaged")
-            # Text is read twice, first for its width.
-            if self.cramped and variable.data.dtype.kind not in "USOT":
-                self.checkpoint.path(block).unlink()
-            if content.size:
-                yield region, shaped(content, region, variable.data.dtype)
-            meter.advance(self._values(block))
-
-    def _where(self, block: Block) -> str:
-        variable = self.layout.lazy[block[0]]
-        labels = [v for v in self.layout.variables if v.name not in self.dataset.data_vars]
-        spans = []
-        for dim, part in zip(variable.dims, self.blocks[block], strict=True):
-            along = [v for v in labels if v.dims == (dim,) and not v.is_lazy]
-            spans += [span(v.name, v.data[part]) for v in along]
-            if not along:
-                spans.append(span(f"{dim} position", np.arange(part.start, part.stop)))
-        return f"the block of {variable.name}" + (f" with {', '.join(spans)}" if spans else "")
-
-
-@contextmanager
-def _warning_once(checkpoint: Checkpoint) -> Iterator[None]:
-    """Show each reason for NaN once, whichever workers or earlier runs met it, and record it."""
-    seen, lock = checkpoint.warnings(), threading.Lock()
-    for message in seen:
-        warn(message, AccuracyWarning)
-    show = warnings.showwarning
-
-    def show_new(message: Warning | str, category: type[Warning], *more: Any) -> None:
-        if issubclass(category, AccuracyWarning):
-            with lock:
-                if str(message) in seen:
-                    return
-                seen.append(str(message))
-                checkpoint.keep_warnings(seen)
-        show(message, category, *more)
-
-    warnings.showwarning = show_new  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        warnings.showwarning = show

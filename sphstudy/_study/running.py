@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import ExitStack
-from functools import partial
+from contextlib import AbstractContextManager, nullcontext
 from math import prod
 from pathlib import Path
+from typing import Any
 
-from sphstudy._saving import netcdf
-from sphstudy._saving.blocks import size_text
-from sphstudy._saving.loading import load
-from sphstudy._saving.meter import say
-from sphstudy._saving.saving import Job, active_engine
+from sphstudy._saving import load, paths
+from sphstudy._saving.computing import active_client
+from sphstudy._saving.meter import size_text
+from sphstudy._saving.saving import Job
 from sphstudy._study.study import Study
 
 
@@ -41,57 +40,40 @@ class Run:
             size = size_text(prod(shape) * variable.dtype.itemsize)
             chunks = f"{count:,} chunk{'s' * (count != 1)} of up to {size}"
             lines.append(line + chunks + (f" ({sides})" if sides else ""))
-        return [*lines, f"Size: {size_text(netcdf.file_bytes(self.job.layout))} in {self.output}"]
+        return [*lines, f"Size: {size_text(self.job.size)} in {self.output}"]
 
     def save(self, workers: int | None, scheduler: str | None, overwrite: bool) -> bool:
         """Run or resume. False if the same study had already finished."""
         job = self.job
         if overwrite or not job.target.exists():
             job.check_space()  # Reading the tasks of a sweep that is far too large takes long.
-        elif not job.checkpoint.folder.exists():
-            return not self._is_finished()
-        with job.checkpoint.locked():
-            if not overwrite and job.target.exists() and self._is_finished():
-                job.checkpoint.discard(own=True, others=False)
-                return False
-            job.prepare()
-            if job.missing:
-                size, count = size_text(netcdf.file_bytes(job.layout)), len(job.missing)
-                say(f"Computing {count:,} block{'s' * (count != 1)} of {self.output} ({size}).")
-            try:
-                self._compute(workers, scheduler)
-            except KeyboardInterrupt as interrupt:
-                interrupt.add_note(job.kept())
-                raise
-            job.publish()
+        elif not paths.folder_of(job.target).exists():
+            return not self._is_finished(scheduler)
+        with paths.locked(job.target):
+            if not overwrite and job.target.exists():
+                return not self._is_finished(scheduler)
+            job.write(_connection(workers, scheduler))
         return True
 
-    def _compute(self, workers: int | None, scheduler: str | None) -> None:
-        with ExitStack() as stack:
-            engine = active_engine()
-            if (workers or scheduler) and self.job.missing:
-                from sphstudy._saving.cluster import connected, run_on_cluster
-
-                engine = partial(run_on_cluster, stack.enter_context(connected(workers, scheduler)))
-            self.job.compute(engine, eager=True)
-
-    def _is_finished(self) -> bool:
+    def _is_finished(self, scheduler: str | None) -> bool:
         """True if the existing file is this study's. Any other is an error."""
         try:
             with load(self.job.target) as existing:
                 attrs = existing.attrs
         except ValueError:
             attrs = {}
-        if attrs.get("sphstudy_fingerprint") == self.job.checkpoint.fingerprint:
-            return True
-        if "sphstudy_study" not in attrs:
+        if attrs.get("sphstudy_fingerprint") == self.job.identity:
+            if self.job.agrees_with_file(_connection(None, scheduler)):
+                return True
+            reason = "has other values than the study gives now, as after a change to what it reads"
+        elif "sphstudy_study" not in attrs:
             reason = "is not a finished study"
         elif attrs.get("sphstudy_study_source") != self.job.facts["study_source"]:
             reason = f"comes from another text of {attrs['sphstudy_study']}"
         elif attrs.get("sphstudy_settings") != self.job.facts["settings"]:
             reason = f"has other settings, {attrs.get('sphstudy_settings')}"
         else:
-            reason = "has other inputs (a file, a module or random numbers) or package versions"
+            reason = "has other inputs (a file, a module, random numbers), attributes or versions"
         raise FileExistsError(
             f"{self.output} exists and {reason}. Choose another name with -o, or replace it with "
             "--overwrite."
@@ -130,3 +112,11 @@ class Run:
             finally:
                 draft.unlink(missing_ok=True)
                 pyplot.close(figure)
+
+
+def _connection(workers: int | None, scheduler: str | None) -> AbstractContextManager[Any]:
+    if not workers and not scheduler:
+        return nullcontext(active_client())
+    from sphstudy._study.workers import connected
+
+    return connected(workers, scheduler)

@@ -17,7 +17,7 @@ import cloudpickle
 import xarray as xr
 
 from sphstudy._notices import did_you_mean
-from sphstudy._saving.fingerprint import is_installed
+from sphstudy._saving.code import is_installed
 from sphstudy._study.settings import parsed, recorded, shown
 
 _MODULE = "__study__"

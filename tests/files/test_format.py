@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import sphstudy as ss
-from sphstudy._saving import opening
-from sphstudy._saving.values import from_pairs
+from sphstudy._files import opening
+from sphstudy._files.values import from_pairs
 
 GRID = np.arange(6.0).reshape(3, 2)
 ODD_ATTRIBUTES = {
@@ -144,13 +144,23 @@ def solver_results():
     point = xr.DataArray([0.5, 3.0], dims="sample")
     return {
         "decay_rate": ss.decay_rate(
-            wavelength=[633, 500, 700], radius=25, distance=[0.5, 3], sphere="gold", medium="water"
+            wavelength=[633, 500, 700],
+            radius=25,
+            distance=[0.5, 3],
+            sphere="gold",
+            medium="water",
+            model="quasistatic",
         ),
         "swept": ss.self_field(
             radius=25, distance=point, sphere=ss.permittivity([-6.5 + 0.67j, 2.25]), orientation=30
         ),
         "emission": ss.emission(
-            wavelength=600, radius=10, distance=2, sphere=["gold", "Ag/Johnson"], medium="water"
+            wavelength=600,
+            radius=10,
+            distance=2,
+            sphere=["gold", "Ag/Johnson"],
+            medium="water",
+            model="quasistatic",
         ),
         "scalar": ss.self_field(
             radius=25, distance=1, sphere=ss.permittivity(-2 + 1j), orientation="parallel"

@@ -79,7 +79,7 @@ def fingerprint(folder):
     """Of the result alone, without the help of the study's text."""
     study = Study(folder / "s.py")
     with study.opened():
-        return Job(study.result({}), "s.nc").checkpoint.fingerprint
+        return Job(study.result({}), "s.nc").fingerprint
 
 
 @pytest.mark.filterwarnings("ignore:Compilation requested")  # Two threads meet in numba.
@@ -131,7 +131,7 @@ def test_another_version_is_noticed(tmp_path, monkeypatch):
 
 
 def of(array):
-    return Job(array.rename("v"), "a.nc").checkpoint.fingerprint
+    return Job(array.rename("v"), "a.nc").fingerprint
 
 
 def test_the_order_in_memory_does_not_count_but_that_of_the_values_does():

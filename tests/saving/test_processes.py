@@ -22,7 +22,7 @@ from click.testing import CliRunner
 
 import sphstudy as ss
 from sphstudy._cli import main
-from sphstudy._saving import cluster
+from sphstudy._study import workers
 
 BLOCKS = 16
 HELPER = "def triple(x): return 3 * x"
@@ -68,7 +68,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 180
+    deadline = time.monotonic() + 90
     while not (value := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -104,7 +104,7 @@ def calls(column=0):
 
 
 def finished():
-    if not Path("s.nc.partial/plan.json").exists():
+    if not any(b'"block"' in path.read_bytes() for path in Path().glob("s.nc.partial/*/journal")):
         return set()
     look = ss.load("s.nc", partial=True)
     return set(look.a.values[(look.p.notnull() & look.z.notnull()).all("b").values].tolist())
@@ -133,37 +133,25 @@ def test_a_run_stopped_again_and_again_loses_only_the_blocks_in_flight():
         if how == signal.SIGINT:
             assert process.returncode == 130 and "8 of 32 blocks are kept" in output
         assert "Traceback" not in output
-        assert not before & set(calls())
+        assert before & set(calls()) == set(sorted(before)[-1:])  # One block is checked.
         assert Path("s.nc").read_text() == "an earlier result"
     Path("wait-15").unlink()
     Path("calls").write_text("")
     assert "30 of 32 blocks are finished" in run_here("--overwrite")
-    assert calls() == [15]
+    assert calls() == [14, 15]
     assert_finished()
 
 
-def test_a_run_that_cannot_finish_its_file_or_is_killed_in_it():
+def test_a_limit_on_the_size_of_files_is_met_before_any_computing():
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
     # Without -B, the limit would also cut short the bytecode that Python caches.
     with started([sys.executable, "-B", *COMMAND[1:]], preexec_fn=limit) as process:
         output = process.communicate(timeout=300)[0]
     assert process.returncode == 1
-    assert "Error: Could not write" in output and "Traceback" not in output
-    assert len(calls()) == BLOCKS and not Path("s.nc").exists()
-
-    # Python ignores the signal for a file that grows too large; by default it kills at once.
-    fatal = (
-        "import signal, sphstudy._cli as c; signal.signal(signal.SIGXFSZ, signal.SIG_DFL); c.main()"
-    )
-    with started([sys.executable, "-B", "-c", fatal, "run", "s.py"], preexec_fn=limit) as process:
-        assert process.wait(300) == -signal.SIGXFSZ
-    assert Path("s.nc.partial/draft").stat().st_size > 100_000 and not Path("s.nc").exists()
-    run_here()
-    assert len(calls()) == BLOCKS
-    assert_finished()
+    assert "Error: Could not write" in output and "too large" in output
+    assert not calls() and not list(Path().glob("s.nc*"))
 
 
 def test_local_workers_warn_once_end_on_ctrl_c_and_outlive_the_death_of_one():
@@ -222,7 +210,7 @@ def test_a_block_that_fails_on_a_cluster_is_named_and_threads_can_finish(address
     Path("fail-9").unlink()
     Path("calls").write_text("")
     run_here()
-    assert set(calls()) == set(range(BLOCKS)) - kept
+    assert set(calls()) == set(range(BLOCKS)) - kept | {max(kept)}
     assert_finished()
 
 
@@ -232,6 +220,7 @@ def test_save_uses_the_active_client_and_agrees_with_threads(address):
         radius=[9, 20],
         distance=[1, 2, 3],
         sphere="gold",
+        model="quasistatic",
         chunks={"wavelength": 2},
     )
     ss.save(rates, "threads.nc")
@@ -297,7 +286,7 @@ def test_a_worker_with_another_version_is_refused(address):
 
 
 def test_an_unreachable_scheduler(monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 1)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         nowhere = f"tcp://127.0.0.1:{held.getsockname()[1]}"

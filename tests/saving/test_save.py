@@ -11,6 +11,7 @@ import weakref
 
 import dask
 import dask.array as da
+import dask.callbacks
 import numpy as np
 import pytest
 import threadpoolctl
@@ -18,7 +19,8 @@ import xarray as xr
 
 import sphstudy as ss
 from sphstudy._notices import report_nan
-from sphstudy._saving import checkpoint, meter, netcdf
+from sphstudy._saving import meter
+from sphstudy._saving.draft import Draft
 
 A = np.arange(10.0)
 
@@ -115,7 +117,7 @@ def test_a_failing_block_is_named_and_the_others_are_kept(capsys):
     with pytest.raises(FileNotFoundError, match="partial=True"):
         ss.load("a.nc")
     ss.save(sweep(), "a.nc")
-    assert sorted(first + calls()) == list(A)
+    assert sorted(first + calls()) == sorted([*A, first[-1]])  # One block is checked.
     assert f"{3 * len(first)} of 30 blocks are finished" in capsys.readouterr().err
     assert_saved(sweep())
 
@@ -134,20 +136,76 @@ def test_looking_at_finished_blocks():
         xr.testing.assert_equal(whole, sweep())
 
 
+def spoil(path, old, new):
+    content = path.read_bytes()
+    assert content.count(old) == 1
+    path.write_bytes(content.replace(old, new))
+
+
 def test_damaged_blocks_are_computed_again(folder):
     fail_at(9.0, sweep())
     calls()
-    (blocks,) = folder.glob("a.nc.partial/blocks-*")
-    sound = (blocks / "0-1-0").read_bytes()
-    (blocks / "0-1-0").write_bytes(sound[:-1] + bytes([sound[-1] ^ 1]))
-    (blocks / "1-2-0").write_bytes(sound[:20])
-    (blocks / "2-3-0").write_bytes(b"")
-    (blocks / "2-4-0").write_bytes(bytes(len(sound)))
-    (blocks / "outline").write_bytes(b"rubbish")
-    (blocks.parent / "draft").write_bytes(b"rubbish")
+    (draft,) = folder.glob("a.nc.partial/*/draft")
+    p3, p5, z1 = np.array([3.0, 6]), np.array([5.0, 10]), np.array([1 + 1j, 1 + 2j])
+    spoil(draft, z1.tobytes(), bytes(32))
+    spoil(draft, p3.tobytes(), b"?" * 16)
+    spoil(draft, p5.tobytes(), p3.tobytes())  # A sound block in the wrong place.
+    spoil(draft, A.tobytes(), bytes(80))
+    spoil(draft.with_name("journal"), b", 2, 4, 0]", b", 2")
+    look = ss.load("a.nc", partial=True)
+    assert look.p.isnull().any("b").values.nonzero()[0].tolist() == [3, 5, 9]
     ss.save(sweep(), "a.nc")
-    assert calls() == [1, 2, 3, 4, 9]
+    assert calls() == [1, 3, 4, 5, 8, 9]
     assert_saved(sweep())
+
+
+@pytest.mark.parametrize("name", ["draft", "journal"])
+@pytest.mark.parametrize("content", [None, b"", b"rubbish", b"[1]\n{}"])
+def test_no_damage_to_the_folder_reaches_the_result(folder, name, content):
+    fail_at(2.0, sweep(A[:3]))
+    (path,) = folder.glob(f"a.nc.partial/*/{name}")
+    path.unlink() if content is None else path.write_bytes(content)
+    ss.save(sweep(A[:3]), "a.nc")
+    assert_saved(sweep(A[:3]))
+
+
+def test_an_unfinished_run_of_the_first_release_is_explained_and_left_alone(folder, capsys):
+    blocks = folder / "a.nc.partial" / f"blocks-{'0' * 32}"
+    blocks.mkdir(parents=True)
+    old = [blocks / "outline", blocks / "0-0", blocks.parent / "plan.json"]
+    for path in old:
+        path.write_text("precious")
+    with pytest.raises(FileNotFoundError, match=r"unfinished run of sphstudy 0\.1\.0"):
+        ss.load("a.nc", partial=True)
+    ss.save(sweep(), "a.nc")
+    assert "finish the run with that version" in capsys.readouterr().err
+    assert all(path.read_text() == "precious" for path in old)
+
+
+def test_text_resumes_and_can_be_looked_at():
+    spelt = np.frompyfunc(lambda number: f"{number:g}é", 1, 1)
+    words = sweep().p.rename("t")
+    words.data = words.data.map_blocks(spelt, meta=np.empty((0, 0), object))
+    fail_at(6.0, words)
+    assert ss.load("a.nc", partial=True).t.sel(a=[5, 6]).values.tolist() == [
+        ["5é", "10é"],
+        ["", ""],
+    ]
+    ss.save(words, "a.nc")
+    assert_saved(words.to_dataset())
+
+
+def test_dasks_callbacks_see_the_work():
+    keys = []
+    with dask.callbacks.Callback(pretask=lambda key, *_: keys.append(key)):
+        ss.save(sweep(), "a.nc")
+    assert len(keys) >= len(A)
+
+
+def test_a_million_chunks_are_refused_with_the_remedy():
+    with pytest.raises(ValueError, match=r"1,000,000 chunks.*chunks='auto'"):
+        ss.save(xr.DataArray(da.zeros((100,) * 3, chunks=1)), "a.nc")
+    assert not os.listdir()
 
 
 def test_other_work_is_neither_mixed_in_nor_lost(capsys):
@@ -157,7 +215,7 @@ def test_other_work_is_neither_mixed_in_nor_lost(capsys):
     assert calls() == list(A[:9] + 100)
     assert "afresh" in capsys.readouterr().err
     ss.save(sweep(), "a.nc")
-    assert calls() == [9]
+    assert calls() == [8, 9]
     assert_saved(sweep())
 
 
@@ -208,42 +266,38 @@ def test_a_result_too_large_for_the_disk_is_refused_at_once():
     assert not os.listdir()
 
 
-def test_a_disk_with_room_for_one_copy_is_enough(folder, monkeypatch):
+def test_the_disk_holds_the_result_once(folder, monkeypatch):
     array = xr.DataArray(da.arange(10**6, chunks=10**5), name="v")
-    usage = shutil.disk_usage(".")._replace(free=int(1.3 * array.nbytes))
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
-    taken, read = [], checkpoint.Checkpoint.read
+    taken, replace = [], os.replace
 
-    def measuring(self, block):
-        taken.append(sum(file.stat().st_blocks * 512 for file in self.folder.rglob("*")))
-        return read(self, block)
+    def measuring(*paths):
+        taken.append(sum(file.stat().st_size for file in folder.rglob("*")))
+        replace(*paths)
 
-    monkeypatch.setattr(checkpoint.Checkpoint, "read", measuring)
+    monkeypatch.setattr(os, "replace", measuring)
     ss.save(array, "a.nc")
-    assert array.nbytes < max(taken) < usage.free
+    assert array.nbytes < max(taken) < 1.01 * array.nbytes
     assert_saved(array.to_dataset())
 
 
-@pytest.mark.parametrize("moment", ["blocks", "file"])
-def test_a_full_disk_keeps_the_finished_blocks(moment):
-    def full(*_):
-        raise OSError(errno.ENOSPC, "No space left on device")
+@pytest.mark.parametrize("room", [21, 30])
+def test_a_full_disk_keeps_the_finished_blocks(folder, room):
+    usage = shutil.disk_usage(".")
 
-    write, whole = checkpoint.Checkpoint.write, netcdf.write
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(OSError, match="No space") as caught:
-        if moment == "blocks":
-            filling = lambda self, block, v: (write if block[1] < 7 else full)(self, block, v)  # noqa: E731
-            patch.setattr(checkpoint.Checkpoint, "write", filling)
-        else:
-            patch.setattr(
-                netcdf, "write", lambda *a: whole(*a[:3], full if os.path.exists("calls") else a[3])
-            )
-        ss.save(sweep(), "a.nc")
+    def filling(_):
+        kept = sum(len(Draft(path).sums) for path in folder.glob("a.nc.partial/draft-*"))
+        return usage._replace(free=40_000 if kept >= room else usage.free)
+
+    with pytest.MonkeyPatch.context() as patch, dask.config.set(num_workers=1):
+        patch.setattr(shutil, "disk_usage", filling)
+        for _ in range(2):  # Trying again too soon must cost nothing.
+            with pytest.raises(OSError, match="No space") as caught:
+                ss.save(sweep(), "a.nc")
     assert caught.value.errno == errno.ENOSPC
     assert not os.path.exists("a.nc")
     calls()
     ss.save(sweep(), "a.nc")
-    assert calls() == ([7, 8, 9] if moment == "blocks" else [])
+    assert calls() == list(A[room // 3 - 1 :])
     assert_saved(sweep())
 
 
@@ -297,10 +351,10 @@ def test_a_folder_of_the_users_with_our_name_keeps_its_files(folder):
 @pytest.mark.parametrize("terminal", [False, True])
 def test_progress_shows_rate_and_time_left(capsys, monkeypatch, terminal):
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
-    monkeypatch.setattr(meter, "_QUIET_SECONDS", 0.0)
-    with meter.Meter("a.nc", 100, 20, eager=True) as progress:
-        time.sleep(0.15)
-        progress.advance(30)
+    monkeypatch.setattr(meter, "_QUIET_SECONDS", 0.05)
+    with meter.meter("a.nc", 100, 20) as reach:
+        reach(30 / 80)
+        time.sleep(0.25)
     text = capsys.readouterr().err
     assert re.search(r" 50%.* [\d.]+ values/s, .* \d\d:\d\d left", text)
     assert ("\r" in text) == terminal

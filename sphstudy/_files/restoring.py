@@ -9,15 +9,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sphstudy._saving import attributes
-from sphstudy._saving.attributes import from_json
-from sphstudy._saving.opening import CHUNK_BYTES, Reader
-from sphstudy._saving.values import from_pairs
+from sphstudy._files import attributes
+from sphstudy._files.attributes import from_json
+from sphstudy._files.blocks import SLAB_BYTES
+from sphstudy._files.opening import Reader
+from sphstudy._files.values import from_pairs
 
 
-def restored(stored: xr.Dataset, substitutes: dict[str, Any], file: Path) -> xr.Dataset:
+def restored(
+    stored: xr.Dataset, file: Path, substitutes: dict[str, Any] | None = None
+) -> xr.Dataset:
+    """The Dataset that was saved. With `substitutes` for some variables, the rest is read now."""
     try:
-        return _undo_layout(stored, substitutes, file)
+        return _undo_layout(stored, substitutes or {}, file)
     except (ValueError, TypeError, LookupError, AttributeError, RuntimeError) as error:
         raise ValueError(
             f"{file} is damaged, or another program has changed it ({error!r}). Try "
@@ -26,7 +30,6 @@ def restored(stored: xr.Dataset, substitutes: dict[str, Any], file: Path) -> xr.
 
 
 def _undo_layout(stored: xr.Dataset, substitutes: dict[str, Any], file: Path) -> xr.Dataset:
-    """`substitutes` are finished arrays that stand in for variables of the file."""
     described = {name: attributes.restore(v.attrs) for name, v in stored.variables.items()}
     parts = parts_dimension(stored)
     coords: dict[Hashable, xr.Variable] = {}
@@ -46,8 +49,8 @@ def _undo_layout(stored: xr.Dataset, substitutes: dict[str, Any], file: Path) ->
         if stored_name in substitutes:
             data = substitutes[str(stored_name)]
         else:
-            small = is_coordinate and variable.nbytes <= CHUNK_BYTES
-            eager = small or "objects" in notes or variable.dims == (stored_name,)
+            small = is_coordinate and variable.nbytes <= SLAB_BYTES
+            eager = substitutes or small or "objects" in notes or variable.dims == (stored_name,)
             reader = Reader(variable, variable.dims[-1:] == (parts,), notes.get("dtype"))
             data = reader[...].copy() if eager else reader.lazily(file, stored_name)
             for position, item in notes.get("objects", ()):

@@ -7,9 +7,13 @@ import numpy as np
 _TIME_UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
+def is_text(dtype: np.dtype) -> bool:
+    return dtype.kind in "USOT"
+
+
 def stored_type(name: object, dtype: np.dtype) -> np.dtype:
     """The type in the file. Complex numbers take two of it, and text as many as it needs."""
-    if dtype.kind in "USOT":
+    if is_text(dtype):
         return np.dtype("S1")
     if dtype.kind in "Mm":
         return np.dtype("i8")
@@ -49,6 +53,13 @@ def to_stored(name: object, values: np.ndarray) -> np.ndarray:
         native = values.dtype.newbyteorder("=")
         return np.ascontiguousarray(values[..., None], native).view(dtype)
     return np.asarray(values, dtype, order="C")
+
+
+def padded(stored: np.ndarray, width: int) -> np.ndarray:
+    """Stored text with room for at least `width` characters. Numbers stay as they are."""
+    if stored.dtype.kind != "S" or stored.shape[-1] >= width:
+        return stored
+    return stored.view(f"S{stored.shape[-1]}").astype(f"S{width}").view("S1")
 
 
 def _text(item: Any) -> str:

@@ -2,17 +2,18 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from math import prod
+from functools import cached_property
 from typing import Any
 
 import dask.array as da
 import numpy as np
 import xarray as xr
 
-from sphstudy._saving import attributes
-from sphstudy._saving.attributes import Names, to_json
-from sphstudy._saving.values import stored_type, type_attributes
-from sphstudy._units import is_quantity
+from sphstudy._files import attributes
+from sphstudy._files.attributes import Names, storable_text, to_json
+from sphstudy._files.blocks import Block, Chunks, Region, places, slabs
+from sphstudy._files.values import is_text, stored_type, type_attributes
+from sphstudy._units import is_quantity, split_units
 
 #: Raised whenever a file would be misread by the releases that know the number before.
 FORMAT = 1
@@ -26,14 +27,16 @@ class Stored:
     dims: tuple[str, ...]
     data: Any
     attrs: dict[str, Any]
+    is_coordinate: bool = True
 
     @property
     def is_lazy(self) -> bool:
         return isinstance(self.data, da.Array)
 
     @property
-    def nbytes(self) -> int:
-        return prod(self.data.shape) * self.data.dtype.itemsize
+    def chunks(self) -> Chunks:
+        """The blocks in which it is written."""
+        return self.data.chunks if self.is_lazy else slabs(self.data.shape, self.data.itemsize)
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,10 @@ class Layout:
     @property
     def lazy(self) -> list[Stored]:
         return [variable for variable in self.variables if variable.is_lazy]
+
+    @cached_property
+    def places(self) -> dict[Block, tuple[str, Region]]:
+        return places({variable.name: variable.chunks for variable in self.lazy})
 
 
 def as_dataset(result: Any) -> xr.Dataset:
@@ -65,11 +72,13 @@ def as_dataset(result: Any) -> xr.Dataset:
     for name, variable in dataset.variables.items():
         if name in dataset.xindexes:
             continue
-        if variable.chunks is None and not variable._in_memory:  # It is still in another file.
+        if not variable._in_memory and type(variable._data).__module__.startswith("xarray."):
+            # It is still in another file.
             variable.data = variable.chunk(-1 if variable.dtype.kind == "O" else "auto").data
-        elif is_quantity(variable.data):
-            variable.attrs["units"] = f"{variable.data.units:~}" or "1"
-            variable.data = variable.data.magnitude
+        numbers, unit = split_units(data := variable.data)
+        if unit is not None:
+            variable.attrs["units"] = (f"{data.units:~D}" if is_quantity(data) else unit) or "1"
+            variable.data = numbers
     return dataset
 
 
@@ -104,11 +113,12 @@ def lay_out(dataset: xr.Dataset) -> Layout:
                 piece_notes["name"] = to_json(name)
             attrs = _described(name, variable.attrs, piece.dtype, piece_notes)
             if name not in dataset.coords:
-                if own := [key for key, needs in auxiliary.items() if needs <= set(variable.dims)]:
+                own = [key for key, needs in auxiliary.items() if needs <= set(variable.dims)]
+                if own := own + [layout.parts] * (piece.dtype.kind == "c"):
                     attrs["coordinates"] = " ".join(own)
-            elif axes != (stored_name,):
+            elif axes != (stored_name,) or is_text(piece.dtype):
                 auxiliary[stored_name] = set(variable.dims)
-            layout.variables.append(Stored(stored_name, axes, piece, attrs))
+            layout.variables.append(Stored(stored_name, axes, piece, attrs, name in dataset.coords))
 
     if any(variable.data.dtype.kind == "c" for variable in layout.variables):
         labels = np.array(["real", "imag"])
@@ -147,16 +157,17 @@ def _plain(dataset: xr.Dataset, name: Hashable, notes: dict[str, Any]) -> Any:
     data = variable.data if lazy else np.asarray(variable.values)
     if data.size == 0:
         return np.empty(data.shape, data.dtype)
-    if lazy or data.dtype.kind != "O":
+    if lazy or data.dtype.kind not in "OUT":
         return data
-    if (numbers := _as_numbers(data)).dtype.kind != "O":
+    if data.dtype.kind == "O" and (numbers := _as_numbers(data)).dtype.kind != "O":
         notes["dtype"] = data.dtype.str
         return numbers
-    others = [(i, item) for i, item in enumerate(data.flat) if not isinstance(item, str)]
+    items = enumerate(data.ravel().tolist())
+    others = [(i, v) for i, v in items if not isinstance(v, str) or v != storable_text(v)]
     notes["objects"] = [[position, to_json(item)] for position, item in others]
     if name not in dataset.coords:
         for (_, item), (_, written) in zip(others, notes["objects"], strict=True):
-            if isinstance(written, str):
+            if isinstance(written, str) and not isinstance(item, str):
                 raise TypeError(
                     f"{name!r} holds objects of type {type(item).__name__}, which cannot be "
                     "saved. Convert them to numbers or text."
@@ -169,7 +180,7 @@ def _described(
 ) -> dict[str, Any]:
     if stored_type(name, dtype) != dtype and dtype.kind != "c":
         notes.setdefault("dtype", "|O" if dtype.kind == "T" else dtype.str)
-    long_name = attributes.storable_text(str(attrs.get("long_name", name)))
+    long_name = storable_text(str(attrs.get("long_name", name)))
     if part := {"real": "real", "imag": "imaginary"}.get(notes.get("part", "")):
         long_name = f"{long_name}, {part} part"
     forced = type_attributes(dtype) | ({"long_name": long_name} if part else {})

@@ -2,7 +2,7 @@
 
 import platform
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -12,14 +12,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sphstudy._saving import attributes
-from sphstudy._saving.layout import FORMAT
+from sphstudy._files import attributes
+from sphstudy._files.layout import FORMAT
+from sphstudy._files.values import is_text
+from sphstudy._notices import SOURCES
 from sphstudy._version import __version__
 
 PREFIX = "sphstudy_"
 _PACKAGES = ("numpy", "scipy", "numba", "xarray", "dask", "netCDF4", "refractiveindex")
 _REPEATED = ("sphere", "medium", "model", "method", "rtol")
 _MOST_LABELS = 20
+_UNKNOWN = "no reference came with this part of a joined result"
 
 
 @cache
@@ -51,8 +54,10 @@ def global_attributes(dataset: xr.Dataset, facts: Mapping[str, str]) -> dict[str
         "history": f"{own.get('history', '')}\n{now} {facts['command']}".lstrip(),
         "source": str(own.get("source") or f"sphstudy {__version__}"),
         "date_created": now,
-        "references": _lines(attrs.get("references", "") for attrs in sources),
+        "references": _references(dataset, lines(attrs.get("references", "") for attrs in sources)),
     }
+    earlier = (attrs.get(PREFIX + "warnings", "") for attrs in [dataset.attrs, *sources])
+    facts["warnings"] = lines([*earlier, facts.get("warnings", "")])
     facts |= {"version": __version__, "packages": packages()}
     facts |= {name: _setting(dataset, name, sources) for name in _REPEATED}
     texts |= {PREFIX + name: text for name, text in facts.items()}
@@ -60,9 +65,33 @@ def global_attributes(dataset: xr.Dataset, facts: Mapping[str, str]) -> dict[str
     return attributes.store(own | texts | {PREFIX + "format": np.int32(FORMAT)}, {}, {}, {})
 
 
-def _lines(texts: Iterable[Any]) -> str:
+def lines(texts: Iterable[Any]) -> str:
     """The distinct lines of these texts."""
     return "\n".join(dict.fromkeys(line for text in texts for line in str(text).splitlines()))
+
+
+def _materials(dataset: xr.Dataset, cited: str) -> Iterator[tuple[str, set[str]]]:
+    """The label of each material, and its references among these lines."""
+    for coordinate in dataset.coords.values():
+        named = str(coordinate.attrs.get("long_name")).endswith(" material")
+        if named and is_text(coordinate.dtype) and coordinate.chunks is None:
+            for label in dict.fromkeys(map(str, coordinate.values.flat)):
+                own = (line for line in cited.splitlines() if line.startswith(f"{label}: "))
+                yield label, {line.removeprefix(f"{label}: ") for line in own}
+
+
+def _references(dataset: xr.Dataset, cited: str) -> str:
+    """With a line for each material whose own was lost when results were joined."""
+    for label in [label for label, found in _materials(dataset, cited) if not found]:
+        known = SOURCES.get(label, set())
+        reference = next(iter(known)) if len(known) == 1 else _UNKNOWN
+        cited += f"\n{label}: {reference}" if reference else ""
+    return lines([cited.strip()])
+
+
+def remember_sources(loaded: xr.Dataset) -> None:
+    for label, found in _materials(loaded, str(loaded.attrs.get("references", ""))):
+        SOURCES[label].update((found or {""}) - {_UNKNOWN})
 
 
 def _setting(dataset: xr.Dataset, name: str, sources: list[dict[Any, Any]]) -> str:
