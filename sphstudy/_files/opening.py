@@ -84,7 +84,7 @@ def _stamp(path: str | Path) -> tuple[int, ...]:
     return status.st_size, status.st_mtime_ns, status.st_ino
 
 
-def _open_unchanged(path: str, stamp: tuple[int, ...], mode: str) -> netCDF4.Dataset:
+def _open_unchanged(path: str, stamp: tuple[int, ...], mode: str) -> Any:
     """xarray opens a closed file again by name, which would put new values under old labels."""
     if _stamp(path) != stamp:
         raise OSError(f"{path} has changed since it was loaded. Load it again.")

@@ -84,7 +84,7 @@ def _home(top: str) -> list[Path]:
     with suppress(ValueError, ImportError):
         if top != "__main__" and (spec := util.find_spec(top)):
             own = os.__file__ if spec.origin == "frozen" else spec.origin
-            return [Path(p) for p in spec.submodule_search_locations or [own] if p]
+            return [Path(p) for p in spec.submodule_search_locations or [own or ""] if p]
     return []
 
 
