@@ -58,8 +58,9 @@ class Side(NamedTuple):
 
     def sources(self, reach: Real) -> tuple[Complex, Complex]:
         """For m = 0 and m = 1, the coefficients (rows) of a dipole at each y in `reach`."""
-        axial, lateral = (np.zeros((n * self.top, len(reach)), complex) for n in (1, 2))
-        _fill_sources(self.fall, reach, axial, lateral)
+        axial, lateral = (np.empty((n * self.top, len(reach)), complex) for n in (1, 2))
+        xi = np.outer([1, -1j], np.exp(1j * reach))  # Orders −1 and 0
+        _fill_sources(self.fall, 1 / reach, xi, axial, lateral)
         return axial, lateral
 
 
@@ -71,18 +72,21 @@ class Sphere(NamedTuple):
 
 
 @compiled
-def _fill_sources(fall: Real, reach: Real, axial: Complex, lateral: Complex) -> None:
-    for j, y in enumerate(reach):
-        below, h = complex(math.cos(y), math.sin(y)), complex(math.sin(y), -math.cos(y))
-        for i in range(len(fall)):
-            n = i + 1.0
-            below, h = scaled(h, fall[i]), scaled(scaled(h, (2 * n - 1) / y) - below, fall[i])
-            if norm(h) < 1e-160:  # Arithmetic on subnormal numbers is slow.
-                break
-            weight = math.sqrt(0.75 * (2 * n + 1)) / y
-            axial[i, j] = scaled(h, weight * math.sqrt(2 * n * (n + 1)) / y)
-            lateral[2 * i, j] = scaled(below - scaled(h, n / y), weight)
-            lateral[2 * i + 1, j] = scaled(h, weight)
+def _fill_sources(fall: Real, inverse: Real, xi: Complex, axial: Complex, lateral: Complex) -> None:
+    """`inverse` is 1/y. `xi` holds the last two ξ(y), over |ξ(x)| of the later order."""
+    for i in range(len(fall)):
+        n = i + 1.0
+        weight, ratio = math.sqrt(0.75 * (2 * n + 1)), math.sqrt(2 * n * (n + 1))
+        for j in range(len(inverse)):
+            below = scaled(xi[1, j], fall[i])
+            here = scaled(scaled(xi[1, j], (2 * n - 1) * inverse[j]) - xi[0, j], fall[i])
+            if norm(here) < 1e-160:  # Arithmetic on subnormal numbers is slow.
+                below = here = 0j
+            xi[0, j], xi[1, j] = below, here
+            factor = weight * inverse[j]
+            axial[i, j] = scaled(here, factor * ratio * inverse[j])
+            lateral[2 * i, j] = scaled(below - scaled(here, n * inverse[j]), factor)
+            lateral[2 * i + 1, j] = scaled(here, factor)
 
 
 def truncated(sphere: Sphere, other: float, length: float, reach: Real, exponent: float) -> Side:
