@@ -14,7 +14,7 @@ from sphstudy._kernels.quasistatic import pair
 from sphstudy._notices import report_nan
 from sphstudy._solvers.block import Block
 from sphstudy._solvers.bounds import Bounds, greatest
-from sphstudy._solvers.full_wave import check_series
+from sphstudy._solvers.full_wave import check_limit, check_particle, check_series
 from sphstudy._solvers.models import Cost, Model
 from sphstudy._solvers.quasistatic import check_no_series
 from sphstudy._solvers.scene import Scene, check_gap
@@ -124,6 +124,8 @@ def _review_full_wave(scene: Scene, used: xr.Variable) -> Cost:
     check_series(scene, used)
     bounds = scene.bounds.where(used)
     outlines = bounds.particle, bounds.neighbour or bounds.particle
+    check_particle(bounds, outlines[0])
+    check_particle(bounds, outlines[1], "neighbour", "neighbour_radius")
     closeness = _closeness(bounds, used, np.maximum)
     has_other = all(outline.is_bare for outline in outlines) and (
         _closeness(bounds, used, np.minimum) * pair.SMALLEST_SEPARATION <= _ROUNDING
@@ -134,15 +136,9 @@ def _review_full_wave(scene: Scene, used: xr.Variable) -> Cost:
     k, radii = bounds.wavenumber, [outline.outer_radius for outline in outlines]
     length = greatest(lambda k, a, b, s: k * (a + b + s), k, *radii, bounds.separation)
     sizes = greatest(lambda k, a, b: k * (a + b), k, *radii)
-    for what, value, limit, remedy in (
-        ("the sum of the two radii", sizes, limits.LARGEST_SIZES, "radius or neighbour_radius"),
-        ("the distance between the centres", length, LARGEST_REACH, "separation"),
-    ):
-        if value > limit * _ROUNDING:
-            raise ValueError(
-                f"k1 times {what} reaches {value:.4g}, above the limit of {limit:g} for "
-                f"model='mie'. Use a smaller {remedy}; lengths and wavelengths are in nm."
-            )
+    check_limit("k1 times the distance between the centres", length, LARGEST_REACH, "separation")
+    remedy = "radius or neighbour_radius"
+    check_limit("k1 times the sum of the two radii", sizes, limits.LARGEST_SIZES, remedy)
     if not length > 0:
         return Cost(1.0)
     distance, setup = limits.cost(sizes, length, _closeness(bounds, used, np.add), scene.rtol)

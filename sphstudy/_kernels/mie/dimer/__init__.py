@@ -40,7 +40,7 @@ def rates(
     # most of a sphere's own echo, so that is summed to rounding.
     own = np.zeros((2, 2, 2, *matrix.shape))
     for i, particle in enumerate(particles):
-        alone = _alone(wavelength, medium, particle, EPSILON, distance=distances[i], shift=shift)
+        alone = mie.rates(wavelength, medium, particle, EPSILON, distance=distances[i], shift=shift)
         for j, both in enumerate(filter(None, (alone.nonradiative, alone.shift))):
             own[i, j] = [matrix.by_cell(value) for value in both]
 
@@ -72,12 +72,3 @@ def _side(packed: Packed, row: int, top: int) -> Side:
         np.stack([orders["electric"], orders["magnetic"]], axis=1),
         np.stack([orders["electric_loss"], orders["magnetic_loss"]], axis=1),
     )
-
-
-def _alone(wavelength, medium, particle, rtol, distance, shift):  # type: ignore
-    if not particle.is_bare:
-        raise NotImplementedError
-    arguments = mie.dimensionless(
-        wavelength, particle.radius, distance, particle.epsilon[0], medium
-    )
-    return Rates(*mie.rates(arguments, rtol, shift=shift), *[None] * (not shift))

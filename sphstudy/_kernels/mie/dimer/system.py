@@ -122,7 +122,7 @@ def solve(
     """Radiative rate, nonradiative rate and the shift of the coupling, each by m and dipole.
 
     `gap` is k times the separation. `distances` is k times each dipole's distance from each
-    sphere (rows). `own_losses` is the nonradiative rate beside each alone, by sphere, m and dipole.
+    sphere (rows). `own_losses` is the absorption in each sphere alone, by sphere, m and dipole.
     """
     sizes = np.array([sphere.size for sphere in spheres])
     length, reaches = sizes.sum() + gap, sizes[:, None] + distances
