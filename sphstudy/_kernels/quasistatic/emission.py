@@ -10,18 +10,25 @@ from sphstudy._kernels.quasistatic.self_field import self_field
 def rates(
     eps: Complex, size: Real, gap: Real, radial: Real, lateral: Real, rtol: float
 ) -> tuple[Real, Real, Real]:
-    """The three over Γ0. `size` is k1·a; the other arguments are those of `self_field`.
+    """The three over Γ0. `size` is k1·a; the other arguments are those of `self_field`."""
+    field = self_field(eps, gap, radial, lateral, rtol=rtol)
+    perpendicular, parallel = radiated(eps, gap)
+    return _three(field, size, radial * perpendicular + lateral * parallel)
+
+
+def radiated(eps: Complex, gap: Real) -> Oriented:
+    """The radiative rates near one sphere.
 
     The emitter and the dipole that it induces radiate as one, with the strength 1 + 2βt or 1 − βt,
     where β = (ε−1)/(ε+2) and t = a³/(a+d)³. Both are written in 1 − t, formed from the gap,
     because they cancel next to the surface for ε = 0 and for a conductor.
     """
-    field = self_field(eps, gap, radial, lateral, rtol=rtol)
     with np.errstate(all="ignore"):
         near, far = (1 + gap) ** -3, -np.expm1(-3 * np.log1p(gap))
-        perpendicular = (abs(eps * (1 + 2 * near) + 2 * far) / abs(eps + 2)) ** 2
-        parallel = (abs(eps * far + (2 + near)) / abs(eps + 2)) ** 2
-    return _three(field, size, radial * perpendicular + lateral * parallel)
+        return Oriented(
+            (abs(eps * (1 + 2 * near) + 2 * far) / abs(eps + 2)) ** 2,
+            (abs(eps * far + (2 + near)) / abs(eps + 2)) ** 2,
+        )
 
 
 def from_self_field(

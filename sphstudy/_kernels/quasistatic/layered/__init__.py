@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axes import Matrix
-from sphstudy._kernels.particle import Feibelman, Hydrodynamic, Oriented, Particle, Rates
+from sphstudy._kernels.particle import Feibelman, Hydrodynamic, Particle, Rates
 from sphstudy._kernels.quasistatic import self_field as bare
-from sphstudy._kernels.quasistatic.emission import from_self_field
+from sphstudy._kernels.quasistatic.emission import from_self_field, radiated
 from sphstudy._kernels.quasistatic.layered import series
 from sphstudy._notices import report_nan
 
@@ -33,7 +33,7 @@ class _Echo(NamedTuple):
 
     perpendicular: Complex
     parallel: Complex
-    beta: Complex  # β_1
+    dipole: Complex  # ε_1, the permittivity that the particle shows to order 1
 
 
 def self_field(particle: Particle, distance: Real, rtol: float) -> tuple[Complex, Complex]:
@@ -44,10 +44,9 @@ def self_field(particle: Particle, distance: Real, rtol: float) -> tuple[Complex
 
 
 def rates(particle: Particle, distance: Real, wavenumber: Real, rtol: float) -> Rates:
-    """The rates and the shift. The emitter radiates as one with the dipole that it induces."""
+    """The rates and the shift."""
     echo = _echo(particle, distance, rtol)
-    induced = echo.beta * (1 + distance / particle.outer_radius) ** -3
-    radiative = Oriented(abs(1 + 2 * induced) ** 2, abs(1 - induced) ** 2)
+    radiative = radiated(echo.dipole, distance / particle.outer_radius)
     size = wavenumber * particle.outer_radius
     return from_self_field(echo.perpendicular, echo.parallel, size, radiative)
 
@@ -78,10 +77,10 @@ def _echo(particle: Particle, distance: Real, rtol: float) -> _Echo:
         helps = (2 * hidden > _THIN * least) & (abs(outer + 1) > _LEAST_DETUNING)
         opaque = np.where(helps, exponent / (2 * hidden), np.inf)
 
-    fields, beta = np.empty((2, *matrix.shape), complex), np.empty(len(eps), complex)
+    fields, dipole = np.empty((2, *matrix.shape), complex), np.empty(len(eps), complex)
     room = int(head.max(initial=0)) + series.ROOM
     series.evaluate(
-        eps, depth, kind, core, head, outer, opaque, decay, exponent, room, fields, beta
+        eps, depth, kind, core, head, outer, opaque, decay, exponent, room, fields, dipole
     )
     if (slow := np.isfinite(opaque)).any():
         fields[:, slow] += bare.at_points(outer[slow, None], gap[slow], "auto", rtol / 30)
@@ -89,7 +88,7 @@ def _echo(particle: Particle, distance: Real, rtol: float) -> _Echo:
         fields[:, failed] = complex(np.nan, np.nan)
         if (failed & ~np.isnan(gap + eps.sum(axis=1)[:, None] + core.sum(axis=1)[:, None])).any():
             report_nan(NO_ANSWER)
-    return _Echo(*map(matrix.as_block, (*fields, np.broadcast_to(beta[:, None], matrix.shape))))
+    return _Echo(*map(matrix.as_block, (*fields, np.broadcast_to(dipole[:, None], matrix.shape))))
 
 
 def _core(particle: Particle, values: Complex, eps: Complex, faces: Real) -> tuple[int, Complex]:

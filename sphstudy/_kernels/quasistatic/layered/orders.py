@@ -53,12 +53,12 @@ def hydrodynamic_core(
             u = reciprocal(2.0 * k + 3.0 - z2 * u + _TINY)
             chi[min(k, len(order)) - 1] = u
     else:
-        for j in range(len(order)):
+        for j in range(np.uint64(len(order))):
             chi[j] = 0j
         for above in range(int(start - n), -1, -1):
-            for j in range(len(order)):
+            for j in range(np.uint64(len(order))):
                 chi[j] = reciprocal(2.0 * (order[j] + above) + 3.0 - z2 * chi[j])
-    for j in range(len(order)):
+    for j in range(np.uint64(len(order))):
         slope = 1.0 - scaled(z2 * chi[j], 1.0 / order[j])
         divisor[j] = slope + coupling
         chi[j] = eps * slope * reciprocal(divisor[j]) - 1.0
@@ -79,7 +79,7 @@ def surface_core(
     That is Feibelman's β_n, for a core in a material ε_d, `outside`.
     """
     normal, tangential = (eps - outside) * d_perp, (eps - outside) * d_par
-    for j in range(len(order)):
+    for j in range(np.uint64(len(order))):
         n = order[j]
         divisor[j] = outside - scaled(normal, n)
         above = outside * (eps - 1.0 + scaled(tangential, n + 1.0)) + scaled(normal, n)
@@ -95,7 +95,7 @@ def cross_shell(eps: complex, depth: float, order: Real, chi: Complex, divisor: 
     as the loss within plus the loss in the shell, in which nothing cancels.
     """
     scale = 1.0 / math.sqrt(norm(divisor[0]) + norm(divisor[-1]))
-    for j in range(len(order)):
+    for j in range(np.uint64(len(order))):
         n, inner = order[j], chi[j] + 1.0
         s = falling_exp(-(2.0 * n + 1.0) * depth)
         share = -falling_expm1(-(2.0 * n + 1.0) * depth) / (2.0 * n + 1.0)
@@ -104,7 +104,10 @@ def cross_shell(eps: complex, depth: float, order: Real, chi: Complex, divisor: 
         w = complex(w.real if w.real != 0.0 else _TINY, w.imag)
         both = w + scaled(eps, s)
         both = complex(both.real if both.real != 0.0 else _TINY, both.imag)
-        mean = (scaled(eps, s) * chi[j] + w * (eps - 1.0)) * reciprocal(both)
+        # Start from the nearer end, which is then kept exactly.
+        thick = s * s * norm(eps) < norm(w)
+        move = (chi[j] - (eps - 1.0)) * (scaled(eps, s) if thick else -w) * reciprocal(both)
+        mean = (eps.real - 1.0 if thick else chi[j].real) + move.real
         absorbed = eps.imag * (norm(w) + s * (b * norm(inner) + a * norm(eps)))
-        chi[j] = complex(mean.real, (s * norm(eps) * inner.imag + absorbed) / norm(both))
+        chi[j] = complex(mean, (s * norm(eps) * inner.imag + absorbed) / norm(both))
         divisor[j] *= scaled(both, scale)

@@ -60,23 +60,22 @@ def _respond(
     kind: int,
     core: Complex,
     order: Real,
-    beta: Complex,
+    chi: Complex,
     divisor: Complex,
 ) -> None:
-    """Fill `beta` and `divisor` for one particle; see `orders`."""
+    """Fill `chi` and `divisor` for one particle; see `orders`."""
     if kind == HYDRODYNAMIC and core[0] != 0j:
-        orders.hydrodynamic_core(eps[0], core[0], core[1], order, beta, divisor)
+        orders.hydrodynamic_core(eps[0], core[0], core[1], order, chi, divisor)
     elif kind == FEIBELMAN:
-        orders.surface_core(eps[0], core[2], core[0], core[1], order, beta, divisor)
+        orders.surface_core(eps[0], core[2], core[0], core[1], order, chi, divisor)
     else:
         for j in range(len(order)):
-            beta[j], divisor[j] = eps[0] - 1.0, 1.0
+            chi[j], divisor[j] = eps[0] - 1.0, 1.0
     for shell in range(len(depth)):
         if depth[shell] != 0.0:
-            orders.cross_shell(eps[shell + 1], depth[shell], order, beta, divisor)
+            orders.cross_shell(eps[shell + 1], depth[shell], order, chi, divisor)
     for j in range(len(order)):
-        divisor[j] *= scaled(beta[j] + 2.0, order[j]) + 1.0
-        beta[j] = orders.polarisability(beta[j], order[j])
+        divisor[j] *= scaled(chi[j] + 2.0, order[j]) + 1.0
 
 
 @compiled
@@ -89,23 +88,23 @@ def _tabulate(
     last: float,
     order: Real,
     weight: Real,
-    beta: Complex,
+    chi: Complex,
     divisor: Complex,
 ) -> int:
     """Nodes for the orders up to `last` at least, of which `head` are whole. Returns their number.
 
-    β_n is NaN on a lossless resonance, and if there is no room left.
+    χ is NaN on a lossless resonance, and if there is no room left.
     """
     count, first, level = 0, 1.0, 0
     while count == 0 or first <= last:
         stop = count + _NODES if count else head
         if stop > len(order):
-            beta[0] = np.nan
+            chi[0] = np.nan
             break
         for j in range(stop - count):
             order[count + j] = first + (_RULES[level, 0, j] if level else j)
             weight[count + j] = _RULES[level, 1, j] if level else 1.0
-        _respond(eps, depth, kind, core, order[count:stop], beta[count:stop], divisor[count:stop])
+        _respond(eps, depth, kind, core, order[count:stop], chi[count:stop], divisor[count:stop])
         if level and not _is_smooth(level, divisor[count:stop]):
             level -= 1
             continue
@@ -114,7 +113,7 @@ def _tabulate(
             if norm(divisor[j]) <= rounding * rounding * norm(
                 divisor[j - 1 if j > count else j + 1]
             ):
-                beta[j] = complex(np.nan, np.nan)
+                chi[j] = complex(np.nan, np.nan)
         first += (stop - count) << level
         count = stop
         if _NODES << (level + 1) <= first and level + 1 < len(_RULES):
@@ -123,10 +122,10 @@ def _tabulate(
 
 
 @compiled_sum
-def _sum(decay: float, order: Real, term: Complex) -> tuple[complex, complex]:
+def _sum(decay: float, stop: int, order: Real, term: Complex) -> tuple[complex, complex]:
     """Σ (n+1)² and Σ n(n+1)/2 times `term` x^(n+2), with x = e^(−decay)."""
     along_re = along_im = across_re = across_im = 0.0
-    for j in range(len(order)):
+    for j in range(np.uint64(stop)):
         n = order[j]
         weight = (n + 1.0) * falling_exp(-decay * (n - 1.0))
         along_re += term[j].real * weight * (n + 1.0)
@@ -152,14 +151,14 @@ def evaluate(
     fields: Complex,
     dipole: Complex,
 ) -> None:
-    """E⊥ and E∥ for each particle (row) and each `decay` = 2 ln(1 + d/R) in its row, and its β_1.
+    """E⊥ and E∥ for each particle (row) and each `decay` = 2 ln(1 + d/R) in its row, and its ε_1.
 
     Terms count until x^n falls to e^(−exponent). Where the order `opaque` is finite, the particle
     acts from there on as a bare sphere of `outer`, whose whole series is left out of `fields`. But
     if that would cancel against the rest, nothing is left out, and `opaque` becomes infinite.
     """
     order, weight = np.empty(room), np.empty(room)
-    beta, divisor = np.empty(room, np.complex128), np.empty(room, np.complex128)
+    term, divisor = np.empty(room, np.complex128), np.empty(room, np.complex128)
     for i in range(len(eps)):
         last = 0.0
         for k in range(decay.shape[1]):
@@ -167,15 +166,16 @@ def evaluate(
         for _ in range(2):
             top = opaque[i] if opaque[i] < np.inf else last
             count = _tabulate(
-                eps[i], depth[i], kind, core[i], head[i], top, order, weight, beta, divisor
+                eps[i], depth[i], kind, core[i], head[i], top, order, weight, term, divisor
             )
-            dipole[i] = beta[0]
-            chi, safe = outer[i] - 1.0 if opaque[i] < np.inf else 0j, True
-            for j in range(count):
-                bare = orders.polarisability(chi, order[j])
-                safe &= norm(bare) <= _MOST_CANCELLED**2 * norm(beta[j])
-                safe &= abs(bare.imag) <= _MOST_CANCELLED * abs(beta[j].imag)
-                beta[j] = scaled(beta[j] - bare, weight[j])
+            dipole[i] = term[0] + 1.0
+            contrast, safe = outer[i] - 1.0 if opaque[i] < np.inf else 0j, True
+            for j in range(np.uint64(count)):
+                beta = orders.polarisability(term[j], order[j])
+                bare = orders.polarisability(contrast, order[j])
+                safe &= norm(bare) <= _MOST_CANCELLED * _MOST_CANCELLED * norm(beta)
+                safe &= abs(bare.imag) <= _MOST_CANCELLED * abs(beta.imag)
+                term[j] = scaled(beta - bare, weight[j])
             if safe or opaque[i] == np.inf:
                 break
             opaque[i] = np.inf
@@ -183,7 +183,7 @@ def evaluate(
             stop = _NODES
             while stop < count and (order[stop] - 1.0) * decay[i, k] < exponent:
                 stop += _NODES
-            fields[0, i, k], fields[1, i, k] = _sum(decay[i, k], order[:stop], beta[:stop])
+            fields[0, i, k], fields[1, i, k] = _sum(decay[i, k], stop, order, term)
 
 
 def whole_orders(least: Real) -> NDArray[np.int64]:

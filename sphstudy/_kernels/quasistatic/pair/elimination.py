@@ -14,11 +14,12 @@ hA = −La. Then neutrality is built in, and both bodies together give the symme
 where s is the emitter's potential and g = e^(−ν(μ₁+μ₂)). The self-field is a multiple of sᵀLa.
 Block elimination turns that into a series, with nothing to store and no pass back:
 
-    D = X + R + l C′ l,     y = r + l s′,     term = yᵀD⁻¹y,
-    X′ = C′ − C′ l D⁻¹ l C′,     r′ = s′ − C′ l D⁻¹y,
+    Z = X + R,     D = Z + l C′ l,     y = r + l s′,     term = yᵀD⁻¹y,
+    X′ = N C′,     r′ = N s′ − C′ l D⁻¹r,     N = 1 − C′ l D⁻¹ l,
 
-with primes for order n + 1. A second right-hand side, the uniform field, gives the total dipole by
-reciprocity. The loop across points has no calls or branches, and compiles to vector instructions.
+with primes for order n + 1. In a narrow gap N is small, so it is formed as l⁻¹Z D⁻¹l, not by
+subtraction. A second right-hand side, the uniform field, gives the total dipole by reciprocity.
+The loop across points has no branches, and compiles to vector instructions.
 """
 
 import numpy as np
@@ -123,31 +124,47 @@ def _eliminate(lane: Real, lanes: int, m: float, n: float, sign: float) -> None:
         c11 = scaled(load(lane, INVERSE, j), weight)
         c22 = scaled(load(lane, INVERSE + 2, j), weight)
         c12 = g * weight
-        d11 = load(lane, _X, j) + scaled(scaled(load(lane, OWN, j), pivot) + scaled(c11, l1), l1)
-        d12 = load(lane, _X + 2, j) + l1 * l2 * c12
-        d22 = scaled(scaled(load(lane, OWN + 2, j), pivot) + scaled(c22, l2), l2)
-        d22 += load(lane, _X + 4, j)
-        inverse = reciprocal(d11 * d22 - d12 * d12)
-        i11, i12, i22 = d22 * inverse, -d12 * inverse, d11 * inverse
+        z11 = load(lane, _X, j) + scaled(load(lane, OWN, j), pivot * l1)
+        z22 = load(lane, _X + 4, j) + scaled(load(lane, OWN + 2, j), pivot * l2)
+        z12 = load(lane, _X + 2, j)
+        d11, d22 = z11 + scaled(c11, l1 * l1), z22 + scaled(c22, l2 * l2)
+        d12 = z12 + l1 * l2 * c12
+        # Unlike Cramer's rule, this puts none of one body's rounding into the other's loss.
+        i11, i22 = reciprocal(d11), reciprocal(d22)
+        coupled = reciprocal(1.0 - d12 * d12 * i11 * i22)
+        inverse = i11 * i22 * coupled  # 1/det D
+        i11, i12, i22 = i11 * coupled, -d12 * inverse, i22 * coupled
 
-        y1, y2 = load(lane, _R, j) + l1 * s1, load(lane, _R + 2, j) + l2 * s2
-        z1 = load(lane, _UNIFORM_R, j) + scaled(v1, l1)
-        z2 = load(lane, _UNIFORM_R + 2, j) + scaled(v2, l2)
-        x1, x2 = i11 * y1 + i12 * y2, i12 * y1 + i22 * y2
+        r1, r2 = load(lane, _R, j), load(lane, _R + 2, j)
+        y1, y2 = r1 + l1 * s1, r2 + l2 * s2
+        x1, x2 = _times(i11, i12, i22, y1, y2)
+        w1 = load(lane, _UNIFORM_R, j) + scaled(v1, l1)
+        w2 = load(lane, _UNIFORM_R + 2, j) + scaled(v2, l2)
         store(lane, _FIELD, j, load(lane, _FIELD, j) + x1 * y1 + x2 * y2)
-        store(lane, _DIPOLE, j, load(lane, _DIPOLE, j) + x1 * z1 + x2 * z2)
+        store(lane, _DIPOLE, j, load(lane, _DIPOLE, j) + x1 * w1 + x2 * w2)
 
-        # B = C′l, and K = B D⁻¹.
-        b11, b12, b21, b22 = scaled(c11, l1), c12 * l2, c12 * l1, scaled(c22, l2)
-        k11, k12 = b11 * i11 + scaled(i12, b12), b11 * i12 + scaled(i22, b12)
-        k21, k22 = scaled(i11, b21) + b22 * i12, scaled(i12, b21) + b22 * i22
-        store(lane, _X, j, c11 - (k11 * b11 + scaled(k12, b12)))
-        store(lane, _X + 2, j, c12 - (scaled(k11, b21) + k12 * b22))
-        store(lane, _X + 4, j, c22 - (scaled(k21, b21) + k22 * b22))
-        store(lane, _R, j, s1 - (k11 * y1 + k12 * y2))
-        store(lane, _R + 2, j, s2 - (k21 * y1 + k22 * y2))
-        store(lane, _UNIFORM_R, j, v1 - (k11 * z1 + k12 * z2))
-        store(lane, _UNIFORM_R + 2, j, v2 - (k21 * z1 + k22 * z2))
+        n11, n22 = z11 * i11 + z12 * i12, z22 * i22 + z12 * i12
+        n12 = (scaled(z12 * c11, l1) - scaled(z11, l2 * c12)) * scaled(inverse, l2)
+        n21 = (scaled(z12 * c22, l2) - scaled(z22, l1 * c12)) * scaled(inverse, l1)
+        store(lane, _X, j, n11 * c11 + scaled(n12, c12))
+        store(lane, _X + 2, j, scaled(n11, c12) + n12 * c22)
+        store(lane, _X + 4, j, scaled(n21, c12) + n22 * c22)
+        r1, r2 = _times(i11, i12, i22, r1, r2)
+        r1, r2 = _times(c11, complex(c12), c22, scaled(r1, l1), scaled(r2, l2))
+        store(lane, _R, j, scaled(n11, s1) + scaled(n12, s2) - r1)
+        store(lane, _R + 2, j, scaled(n21, s1) + scaled(n22, s2) - r2)
+        w1, w2 = _times(i11, i12, i22, w1, w2)
+        w1, w2 = _times(c11, complex(c12), c22, scaled(w1, l1), scaled(w2, l2))
+        store(lane, _UNIFORM_R, j, v1 - w1)
+        store(lane, _UNIFORM_R + 2, j, v2 - w2)
+
+
+@inlined
+def _times(
+    a11: complex, a12: complex, a22: complex, x1: complex, x2: complex
+) -> tuple[complex, complex]:
+    """A symmetric matrix times a vector."""
+    return a11 * x1 + a12 * x2, a12 * x1 + a22 * x2
 
 
 @inlined
