@@ -10,7 +10,8 @@ from sphstudy._materials.particles import Sphere
 from sphstudy._materials.quantities import Numbers, as_input, extremes, number
 from sphstudy._solvers.block import Block
 from sphstudy._solvers.docstrings import with_parameters
-from sphstudy._solvers.light import check_limit, review_sizes
+from sphstudy._solvers.full_wave import check_limit
+from sphstudy._solvers.light import review_sizes
 from sphstudy._solvers.scene import Scene, describe
 from sphstudy._sweep import Chunks, Output, Reuse
 
@@ -58,7 +59,7 @@ def enhancement(
     bounds = scene.bounds
     orders = review_sizes(bounds, "enhancement")
     reach = bounds.reach
-    check_limit("k1·(radius + distance)", reach, limits.LARGEST_REACH, "enhancement", "distance")
+    check_limit("k1·(radius + distance)", reach, limits.LARGEST_REACH, "distance", "enhancement")
     _add_stokes(scene)
     nodes = 4 * orders.outside + 2 * float(np.fmax(reach, 0))
     cost = nodes * (150 + 10 * orders.outside) + 200 * len(bounds.particle.epsilon) * orders.inside
