@@ -183,7 +183,8 @@ def _pack(wavelength: Real, medium: Real, particle: Particle, shape: tuple[int, 
 def efficiencies(wavelength: Real, medium: Real, particle: Particle, rtol: float) -> Efficiencies:
     """For a block of particles. A point with a NaN argument is NaN."""
     shape = np.broadcast_shapes(*(a.shape for a in (wavelength, medium, *particle.arrays)))
-    faces, layered = _pack(wavelength, medium, particle, shape)
+    packed = _pack(wavelength, medium, particle, shape)
+    faces, layered = packed.faces, packed.layered
     complete = is_complete(faces)
     faces = faces if complete.all() else faces[complete]
     exponent = exponent_for(rtol)

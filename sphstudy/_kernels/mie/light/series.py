@@ -141,7 +141,7 @@ def spherical_sums(
 
     `distance` is a dipole's from the surface, for each particle. NaN arguments give NaN.
     """
-    faces, layered = layers.packed
+    faces, layered = layers.packed.faces, layers.packed.layered
     tops = truncation.top.max(axis=1) * is_complete(faces)
     size, count = int(tops.max()) + 1, faces.shape[1]
     tables = (
