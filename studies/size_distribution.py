@@ -12,7 +12,7 @@ import xarray as xr
 import sphstudy as ss
 
 
-def study(radius=20.0, distance=2.0, spread=0.25, particles=2000, seed=0):
+def study(radius=20.0, distance=2.0, spread=0.25, particles=1000, seed=0):
     """`radius` and `distance` are medians in nm, and `spread` is the deviation of their logs."""
     random = np.random.default_rng(seed)  # With a seed, a stopped run can resume.
     common = {

@@ -142,9 +142,9 @@ def shown(value: Any) -> str:
     described, value = not isinstance(value, str), recorded(value)
     if not isinstance(value, list):
         return textwrap.shorten(str(value), 100) if described else repr(value)
-    ends = value if len(value) <= _MOST_SHOWN else [*value[:3], ..., value[-1]]
-    items = ", ".join("..." if item is ... else shown(item) for item in ends)
-    return f"[{items}] ({len(value):,} value{'s' * (len(value) != 1)})"
+    if len(value) <= _MOST_SHOWN:
+        return f"[{', '.join(map(shown, value))}]"
+    return f"[{', '.join(map(shown, value[:3]))}, ..., {shown(value[-1])}] ({len(value):,} values)"
 
 
 def recorded(value: Any) -> Any:

@@ -74,8 +74,10 @@ def fixed_settings(data: xr.DataArray | xr.Dataset) -> list[str]:
     from_solver = any(
         "long_name" in data[n].attrs for n in ("sphere", "medium") if n in data.coords
     )
-    for name in fixed.keys() & (_USUAL.keys() if from_solver else {"method"}):
-        if fixed[name].values[()] == _USUAL[str(name)]:
+    usual = _USUAL if from_solver else {"method": "auto"}
+    for name, array in list(fixed.items()):
+        kind = str(name).removeprefix("neighbour_")
+        if kind in usual and array.values[()] == usual[kind]:
             del fixed[name]
     phrases = _scene(data, fixed) if from_solver else []
     return phrases + [setting(array, _text(array), plain_name(array)) for array in fixed.values()]

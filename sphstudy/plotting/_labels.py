@@ -21,6 +21,7 @@ _SYMBOLS = {
 }
 _NAMES = {
     "fermi_velocity": "Fermi velocity",
+    "neighbour_fermi_velocity": "neighbour Fermi velocity",
     "raman_shift": "Raman shift",
     "d_perp": "d⊥",
     "d_par": "d∥",

@@ -5,10 +5,10 @@ from string import ascii_lowercase
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import FigureBase
+from matplotlib.figure import Figure
 
 
-def letter_panels(panels: FigureBase | Iterable[Axes]) -> None:
+def letter_panels(panels: Figure | Iterable[Axes]) -> None:
     """Put (a), (b), … at the upper left of each panel, clear of its title.
 
     Parameters
@@ -16,10 +16,8 @@ def letter_panels(panels: FigureBase | Iterable[Axes]) -> None:
     panels : matplotlib.figure.Figure, or a list or array of axes
         Lettered in their order, row by row. A figure's colour bars are passed over.
     """
-    if isinstance(panels, FigureBase):
-        axes = [
-            ax for ax in panels.get_axes() if ax.get_label() != "<colorbar>" and ax.get_visible()
-        ]
+    if isinstance(panels, Figure):
+        axes = [ax for ax in panels.axes if ax.get_label() != "<colorbar>" and ax.get_visible()]
     else:
         axes = list(panels.flat if isinstance(panels, np.ndarray) else panels)
     if len(axes) > len(ascii_lowercase):

@@ -109,7 +109,7 @@ def run(tmp_path, monkeypatch):
 
 def test_each_setting_is_printed_as_understood(run):
     assert run("a=1,5", "b=linspace(0,1,11)", "c=0.01um").splitlines()[:4] == [
-        "a = [1, 5] (2 values)",
+        "a = [1, 5]",
         "b = [0.0, 0.1, 0.2, ..., 1.0] (11 values)",
         "c = 10.0",
         "metal = 'gold' (default)",
@@ -124,5 +124,5 @@ def test_other_spellings_are_the_same_study(run):
 
 
 def test_an_error_in_the_study_says_what_was_typed(run):
-    assert "--set a=[] gave a = [] (0 values)" in run("a=[]")
+    assert "--set a=[] gave a = []." in run("a=[]")
     assert os.listdir() == ["s.py"]
