@@ -34,7 +34,7 @@ def heating(wavelength, radius, epsilon, medium_index, intensity):
     power = absorption * np.pi * radius**2 * intensity  # P in nW, since 1 mW/µm² = 1 nW/nm²
     warming = power / (4 * np.pi * CONDUCTIVITY * (radius + DISTANCE.values))
     if warming[0] > BOILING:
-        raise ValueError(f"the water would boil, at {warming[0]:.0f} K above room temperature")
+        raise ValueError(f"the water would boil, at {warming[0]:.1f} K above room temperature")
     return scattering, absorption, warming
 
 
@@ -50,7 +50,7 @@ def study(sphere="gold", medium_index=1.33, radius=(5, 10, 20), intensity=1.0, e
         # This shares the wavelength's dimension, so the two are zipped.
         epsilon=xr.DataArray(material.permittivity(colours), dims="wavelength"),
         medium_index=medium_index,
-        intensity=xr.DataArray(intensity, attrs={"units": "mW um-2"}),
+        intensity=intensity,
         outputs={
             "scattering": {"units": "1", "long_name": "scattering efficiency"},
             "absorption": {"units": "1", "long_name": "absorption efficiency"},

@@ -81,9 +81,13 @@ def sweep(
     order, positional = bound(function, parameters)
     given = {name: as_parameter(name, parameters[name]) for name in order}
     coordinates = {name: _as_coordinate(parameter) for name, parameter in given.items()}
+    described = declared(outputs)
     if reuse is not None:
         reuse = opened(reuse)
-        _check_reuse(reuse, named_parameters(function), given, coordinates)
+        own = {dim for output in described for dim in output.dims}
+        _check_reuse(
+            reuse, [n for n in named_parameters(function) if n not in own], given, coordinates
+        )
 
     sizes = shared_sizes(given)
     inputs = {name: parameter.variable for name, parameter in given.items()}
@@ -92,7 +96,7 @@ def sweep(
     places = {f"place along {dim}": dim for dim in sizes} if on_error == "nan" else None
     kernel = UserKernel(
         function,
-        declared(outputs),
+        described,
         scalars,
         bool(vectorize),
         positional,

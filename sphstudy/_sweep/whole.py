@@ -1,6 +1,7 @@
 """Computing a whole result into memory: refusing what cannot fit, and joining the blocks."""
 
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import accumulate, pairwise, product
@@ -36,17 +37,20 @@ def finish_well(array: Any) -> None:
     mix a subclass with plain dask arrays.
     """
     if array.npartitions > 1 and array.nbytes > 2 * _SLAB_BYTES:
-        array.__dask_postcompute__ = partial(_last_step, array.chunks, array.nbytes)
+        array.__dask_postcompute__ = partial(_last_step, weakref.ref(array), array.name)
 
 
-def _last_step(chunks: tuple[tuple[int, ...], ...], nbytes: int) -> tuple[Any, tuple[Any, ...]]:
+def _last_step(reference: weakref.ref[Any], name: str) -> tuple[Any, tuple[Any, ...]]:
     """dask asks for this just before it computes or persists the array."""
+    array: Any = reference()
+    if array.name != name:  # It was changed in place, and its blocks may be of any kind.
+        return type(array).__dask_postcompute__(array)
     try:
         sys.modules["distributed"].default_client()  # A cluster may have the memory to persist it.
     except (KeyError, ValueError):
-        check_fits(nbytes)
+        check_fits(array.nbytes)
     most_at_once(reset=True)
-    return partial(_joined, chunks), ()
+    return partial(_joined, array.chunks), ()
 
 
 def _joined(chunks: tuple[tuple[int, ...], ...], nested: Any) -> np.ndarray:

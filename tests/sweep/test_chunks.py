@@ -53,6 +53,13 @@ def test_the_blocks_of_a_large_result_are_joined_in_order(chunks, threads):
     assert np.array_equal(both.twice, 2 * expected)
 
 
+def test_a_large_result_may_be_changed_in_place():
+    axis = np.arange(1200.0)
+    result = ss.sweep(np.add, a=axis, b=axis, chunks={"a": 600, "b": 600}).data
+    result[result.rechunk(500) > 9] = 9
+    assert np.array_equal(result.compute(), np.minimum(axis[:, None] + axis, 9))
+
+
 def cube(side, **more):
     axis = np.arange(float(side))
     return ss.sweep(lambda a, b, c: a + b + c, a=axis, b=axis, c=axis, **more)

@@ -104,6 +104,16 @@ def test_blocks_that_run_twice_are_counted_once():
     assert summarised(Notice(*json.loads(row)) for row in stored) == [LINE]
 
 
+def test_the_count_reaches_the_file_after_a_compute(tmp_path):
+    result = defined({"a": 1}, on_error="nan")
+    with pytest.warns(ss.AccuracyWarning) as caught:
+        result.compute()
+        ss.save(result, tmp_path / "brittle.nc")
+    assert [str(warning.message) for warning in caught] == [LINE, LINE]
+    with ss.load(tmp_path / "brittle.nc") as stored:
+        assert stored.attrs["sphstudy_warnings"] == LINE
+
+
 def test_a_cluster_counts_and_reuses():
     from distributed import Client
 

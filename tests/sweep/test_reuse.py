@@ -132,8 +132,8 @@ def test_integers_from_a_partial_result_stay_integers():
 
 
 def test_several_outputs_with_dimensions_of_their_own():
-    def both(a, b):
-        return a * b, (a + 1j * b)[..., None] * np.arange(3)
+    def both(a, b, n=(0, 1, 2)):
+        return a * b, (a + 1j * b)[..., None] * n
 
     outputs = {"product": float, "powers": {"dtype": complex, "dims": {"n": [0, 1, 2]}}}
     old = ss.sweep(both, a=A, b=B, outputs=outputs, chunks=None)
