@@ -20,8 +20,8 @@ _LARGEST_BYTES = 32 * 2**20
 # Scheduling a chunk takes milliseconds, and a killed run loses the chunks in flight.
 _SHORTEST_NS, _LONGEST_NS = 2e7, 1e9
 _ENOUGH_CHUNKS, _TOO_MANY_CHUNKS = 16, 10_000
-# dask needs some kilobytes for each chunk of a result that it computes.
-_MOST_CHUNKS = 5_000_000
+# Even for one value dask lists every chunk, which takes about 2 µs each.
+_MOST_CHUNKS = 1_500_000
 
 
 class Work(NamedTuple):
@@ -78,7 +78,7 @@ def choose_chunks(
         points = prod(sizes.values())
         raise ValueError(
             f"This sweep has {points:.3g} points ({size_text(points * point_bytes)}) in "
-            f"{count:.3g} chunks, and dask can hold about {_MOST_CHUNKS:.0e}. Take fewer values "
+            f"{count:.3g} chunks, and dask copes with {_MOST_CHUNKS:.2g}. Take fewer values "
             f"of {max(sizes, key=sizes.__getitem__)}{', or longer chunks' if fixed else ''}."
         )
     return {dim: _lengths(fixed.get(dim, block[dim]), size) for dim, size in sizes.items()}
