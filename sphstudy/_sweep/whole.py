@@ -57,7 +57,7 @@ def _joined(chunks: tuple[tuple[int, ...], ...], nested: Any) -> np.ndarray:
     """The blocks as one array, copied by as many threads as computed them; dask would use one."""
     from dask.core import flatten
 
-    blocks = list(flatten(nested))
+    blocks = list(flatten(nested, container=(list, tuple)))
     whole = np.empty(tuple(map(sum, chunks)), blocks[0].dtype)
     edges = [list(pairwise(accumulate(along, initial=0))) for along in chunks]
     others = [[slice(*ends) for ends in place] for place in product(*edges[1:])]
