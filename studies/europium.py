@@ -34,7 +34,7 @@ def plot(result):
     for kind in result.dipole.values:
         line = result.radiative.sel(dipole=kind)
         label = f"{kind} dipole, {line.wavelength.item():g} nm"
-        ss.plotting.spectrum(line, ax=left, label=label, yscale="log", title="")
+        ss.plotting.spectrum(line, ax=left, label=label, yscale="linear", title="")
     ss.plotting.spectrum(result.line_ratio, ax=right, color="black", yscale="linear", title="")
     right.axhline(1, color="grey", linewidth=0.8, zorder=0)
     right.set_ylabel("magnetic over electric line,\nrelative to no sphere")

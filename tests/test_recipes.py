@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import layers
+from oracles import dimer, layers
 from scipy.special import spherical_jn, spherical_yn
 
 import sphstudy as ss
@@ -160,6 +160,12 @@ def test_fret(page):
     reflected = -1.5 / y**4 * ((2 * N + 1) * N * (N + 1) * (-1) ** (N + 1)) @ (a * h * h)
     direct = -3j * np.exp(2j * y) * (1 - 2j * y) / (2 * y) ** 3
     assert_allclose(page.fret.sel(wavelength=550), abs(1 + reflected / direct) ** 2, rtol=1e-8)
+
+
+def test_dimer(page):
+    k, a, b = mie(600, 25)
+    radiative = dimer.dense([k * 25] * 2, [(a[:30], b[:30])] * 2, [k * 5] * 2)[1][0]
+    assert_allclose(page.dimer.radiative.sel(wavelength=600, separation=10), radiative, rtol=1e-7)
 
 
 def test_refining_and_joining(page):
