@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import dimer, layers
+from oracles import dimer
 from scipy.special import spherical_jn, spherical_yn
 
 import sphstudy as ss
@@ -29,25 +29,28 @@ def riccati(z, outgoing=False):
     return z * f, f + z * slope
 
 
-def mie(wavelength, radius, metal="gold"):
+def mie(wavelength, radius, metal="gold", silica=0):
     """k1, a_n and b_n in water, as Bohren and Huffman write them."""
-    k, m = 2 * np.pi * 1.33 / wavelength, ss.material(metal).index(wavelength) / 1.33
-    (p, dp), (h, dh), (q, dq) = (
-        riccati(k * radius),
-        riccati(k * radius, True),
-        riccati(m * k * radius),
-    )
-    return (
-        k,
-        (m * q * dp - p * dq) / (m * q * dh - h * dq),
-        (q * dp - m * p * dq) / (q * dh - m * h * dq),
-    )
+    k = 2 * np.pi * 1.33 / wavelength
+    m, shell = (ss.material(name).index(wavelength) / 1.33 for name in (metal, "silica"))
+    x, (q, dq) = k * (radius + silica), riccati(m * k * radius)
+    slopes = [dq / q / m, dq / q * m]  # What is continuous across a face, for a_n and for b_n
+
+    def ratio(slope, z):
+        (p, dp), (h, dh) = riccati(z), riccati(z, True)
+        return (slope * p - dp) / (slope * h - dh)
+
+    for kind, factor in enumerate([shell.real, 1 / shell.real] if silica else []):
+        (p, dp), (h, dh) = riccati(shell.real * x), riccati(shell.real * x, True)
+        echo = ratio(slopes[kind] * factor, shell.real * k * radius)
+        slopes[kind] = (dp - echo * dh) / (p - echo * h) / factor
+    return k, ratio(slopes[0], x), ratio(slopes[1], x)
 
 
-def rates(wavelength, radius, distance, metal="gold"):
+def rates(wavelength, radius, distance, metal="gold", silica=0):
     """Total and radiative rates, each as (perpendicular, parallel)."""
-    k, a, b = mie(wavelength, radius, metal)
-    y = k * (radius + distance)
+    k, a, b = mie(wavelength, radius, metal, silica)
+    y = k * (radius + silica + distance)
     (p, dp), (h, dh) = riccati(y), riccati(y, True)
     radial, lateral = 1.5 * (2 * N + 1) * N * (N + 1) / y**4, 0.75 * (2 * N + 1) / y**2
     total = 1 - np.real([radial @ (a * h * h), lateral @ (a * dh * dh + b * h * h)])
@@ -107,20 +110,15 @@ def test_size_distribution(page):
 
 
 def test_fit_of_a_spacer(page):
-    epsilon = [ss.material(name).permittivity(600) for name in ("gold", "silica", "water")]
-
     def chi2(thickness):
-        total = [
-            layers.emission(600, int(core), [thickness], epsilon, distance=0.5, orders=90)[0]
-            for core in page.cores
-        ]
-        expected = 4 / (0.3 * mean(np.array(total, float)) + 0.7)
+        total = [rates(600, core, 0.5, silica=thickness)[0] for core in page.cores]
+        expected = 4 / (0.3 * mean(total) + 0.7)
         return (((expected - page.measured) / page.errors) ** 2).sum()
 
     # At the best fit, one error bar either way raises χ² by 1.
     below, best, above = (chi2(page.spacer + side * page.spacer_error) for side in (-1, 0, 1))
     assert_allclose([below - best, above - best], 1, atol=0.05)
-    assert abs(page.spacer - 5) < 2 * page.spacer_error < 0.2
+    assert abs(page.spacer - 12) < 2 * page.spacer_error < 0.5
 
 
 def test_fit_of_an_extinction_spectrum(page):
@@ -163,9 +161,9 @@ def test_fret(page):
 
 
 def test_dimer(page):
-    k, a, b = mie(600, 25)
+    k, a, b = mie(620, 25)
     radiative = dimer.dense([k * 25] * 2, [(a[:30], b[:30])] * 2, [k * 5] * 2)[1][0]
-    assert_allclose(page.dimer.radiative.sel(wavelength=600, separation=10), radiative, rtol=1e-7)
+    assert_allclose(page.dimer.radiative.sel(wavelength=620, separation=10), radiative, rtol=1e-7)
 
 
 def test_refining_and_joining(page):
