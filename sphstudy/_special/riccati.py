@@ -64,17 +64,22 @@ def step_up(order: float, z2: complex, s: complex) -> complex:
 @compiled
 def last_order(x: float, exponent: float) -> int:
     """An order from which on ψ_n(x)² has fallen, and |ξ_n(x)|² has risen, by e^`exponent`."""
-    return int(x + (0.28 * exponent * exponent * x) ** (1 / 3)) + 5
+    return int(x + np.cbrt(0.28 * exponent * exponent * x)) + 5
 
 
 @compiled
-def starting_order(order: int, z: complex) -> int:
+def recurrence_start(order: int, z2: complex) -> int:
     """Where to start from u = 0 so that u_n(z) is exact to rounding at `order` and below."""
-    size = abs(z)
-    start = last_order(size, 50.0) + max(order - int(size), 0)
+    size2 = math.sqrt(norm(z2))
+    size = math.sqrt(size2)
+    if order > 2 * size:  # Each step takes the error down by about (z/2n)².
+        return order + 1 + int(19 / math.log(1.8 * (order + 1) / (size + 1e-30)))
     # Absorption makes the recurrence forget its start long before the turning point n = |z|.
-    damped = math.sqrt(order * order + 50 * size * size / abs(z.imag)) + 16
-    return int(damped) if damped < 0.5 * size else start
+    damping = math.sqrt(max(size2 - z2.real, 0.0) / 2)  # |Im z|
+    damped = math.sqrt(order * order + 50 * size2 / damping) + 16
+    if damped < 0.5 * size:
+        return int(damped)
+    return last_order(size, 50.0) + max(order - int(size), 0)
 
 
 @compiled

@@ -11,7 +11,6 @@ import mpmath as mp
 import numpy as np
 from oracles.mie import _psi
 
-
 #: Orders that are summed one by one, where the rest is an integral.
 HEAD = 600
 

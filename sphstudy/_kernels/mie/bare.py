@@ -10,17 +10,21 @@ from sphstudy._kernels.mie import dark, exact, outside
 from sphstudy._kernels.mie.arguments import dimensionless
 from sphstudy._kernels.mie.faces import Records
 from sphstudy._kernels.mie.outside import Outcome, Problem
+from sphstudy._kernels.mie.tail import SHARPEST
 
 
-def past_narrow_plasmon(face: Records) -> Real:
-    """An order past any plasmon so narrow that the rounding of its retardation would show.
+def resonances(face: Records, top: Real) -> tuple[Real, Real]:
+    """The last order of the head, and the logarithm of what a resonance can add to a term.
 
-    The tail starts no sooner, so that `exact` can reach the resonance.
+    The head runs past any plasmon so narrow that the rounding of its retardation would show, so
+    that `exact` can reach it.
     """
     epsilon, x2, detuning = face["inner"], face["size"] ** 2, -face["total"].real
     pole = (1 + np.sqrt(1 - 4 * x2 * epsilon.real * detuning)) / (2 * detuning)
     narrow = (detuning > 0) & (pole < 2e5) & (np.abs(epsilon.imag) * pole**2 < 1e-3 * x2)
-    return np.where(narrow, np.ceil(1.1 * pole + 2), 0)
+    quality = 1 + (1 + np.abs(epsilon.real)) / np.maximum(epsilon.imag, 0)
+    top = np.where(narrow, np.maximum(top, np.ceil(1.1 * pole + 2)), top)
+    return top, np.minimum(2 * np.log(np.abs(quality)), SHARPEST)
 
 
 def polish(

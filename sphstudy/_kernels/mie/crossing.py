@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import compiled, fma, inlined
-from sphstudy._kernels.arrays import Complex
+from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.mie.waves import (
     CHANGE,
     RATIO,
@@ -28,14 +28,14 @@ from sphstudy._kernels.mie.waves import (
     U_START,
     N,
 )
-from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.complexes import load, norm, reciprocal, scaled, store
 
-#: A solution takes three rows of the table: t, the power absorbed behind over |A|², and A where it
-#: set out over A here. The electric orders' are followed by the magnetic ones'.
-T, LOSS, AMPLITUDE, MAGNETIC, BOTH = 0, 1, 2, 3, 6
+#: A solution takes four rows of the table: t, and over |A|² the powers that are absorbed behind
+#: it and that escape to the far field. The electric orders come first, then the magnetic ones.
+T, LOSS, ESCAPE, MAGNETIC, BOTH = 0, 2, 3, 4, 8
 
 #: Rows of the table: a function of n with the particle's poles and no others, then two solutions.
-POLES, REGULAR, OUTGOING = SOLUTIONS, SOLUTIONS + 1, SOLUTIONS + 1 + BOTH
+POLES, REGULAR, OUTGOING = SOLUTIONS, SOLUTIONS + 2, SOLUTIONS + 2 + BOTH
 ROWS = OUTGOING + BOTH
 
 
@@ -137,29 +137,39 @@ def local_core(
 
 
 @compiled
-def leave_local_core(face: Face, count: int, table: Complex) -> None:
+def leave_local_core(face: Face, count: int, table: Real) -> None:
     """Start the REGULAR solution in the first `count` columns."""
     for j in range(np.uint64(count)):
-        n, u_in, u_out = table[N, j].real, table[U_IN, j], table[U_OUT, j]
-        electric = local_core(n, False, face, u_in, u_out, table[CHANGE, j], table[S_OUT, j])
-        magnetic = local_core(n, True, face, u_in, u_out, table[CHANGE, j], table[S_OUT, j])
-        table[REGULAR + T, j], table[REGULAR + LOSS, j], table[POLES, j] = electric
-        table[REGULAR + MAGNETIC + T, j] = magnetic.t
-        table[REGULAR + MAGNETIC + LOSS, j] = magnetic.loss
+        n, u_in, u_out = table[N, j], load(table, U_IN, j), load(table, U_OUT, j)
+        electric = local_core(
+            n, False, face, u_in, u_out, load(table, CHANGE, j), load(table, S_OUT, j)
+        )
+        magnetic = local_core(
+            n, True, face, u_in, u_out, load(table, CHANGE, j), load(table, S_OUT, j)
+        )
+        store(table, REGULAR + T, j, electric.t)
+        store(table, REGULAR + MAGNETIC + T, j, magnetic.t)
+        table[REGULAR + LOSS, j], table[REGULAR + MAGNETIC + LOSS, j] = electric.loss, magnetic.loss
+        store(table, POLES, j, electric.gain)
 
 
 @compiled
-def leave_nonlocal_core(core: np.void, count: int, table: Complex) -> None:
+def leave_nonlocal_core(core: np.void, count: int, table: Real) -> None:
     """The same where the logarithmic derivative beyond is (m_out Z + `above`)/(m_in + `below`).
 
     Row U_START holds u_n(k_L a).
     """
     face = face_of(core)
     x2 = face.size * face.size
-    for j in range(count):
-        n, u_in, u_out, s = table[N, j].real, table[U_IN, j], table[U_OUT, j], table[S_OUT, j]
+    for j in range(np.uint64(count)):
+        n, u_in, u_out, s = (
+            table[N, j],
+            load(table, U_IN, j),
+            load(table, U_OUT, j),
+            load(table, S_OUT, j),
+        )
         z, p = (n + 1) - x2 * face.inner * u_in, (n + 1) - x2 * face.outer * u_out
-        delta = core["coupling"] * reciprocal(n - core["longitudinal"] * table[U_START, j])
+        delta = core["coupling"] * reciprocal(n - core["longitudinal"] * load(table, U_START, j))
         for row in (REGULAR + MAGNETIC, REGULAR):
             magnetic = row != REGULAR
             if magnetic:
@@ -170,17 +180,19 @@ def leave_nonlocal_core(core: np.void, count: int, table: Complex) -> None:
                 below = face.contrast * z * core["d_par"]
                 extra = z * below.conjugate()
                 extra += above * reciprocal(face.outer) * (face.inner + below).conjugate()
-            m = mismatch(n, magnetic, face, u_in, u_out, table[CHANGE, j], 0j, s)
-            table[row + T, j], table[row + LOSS, j], table[POLES, j] = _beyond_core(
+            m = mismatch(n, magnetic, face, u_in, u_out, load(table, CHANGE, j), 0j, s)
+            t, table[row + LOSS, j], gain = _beyond_core(
                 m.pp + (above - below * p),
                 m.px + (above - below * (s - n)),
                 _core_power(n, magnetic, face, u_in) - extra.imag / face.size,
                 wronskian(n, scaled(face.outer, x2), u_out, s),
             )
+            store(table, row + T, j, t)
+            store(table, POLES, j, gain)  # The electric order's, which comes last
 
 
 @compiled
-def cross_face(face: Face, count: int, table: Complex, solution: int) -> None:
+def cross_face(face: Face, count: int, table: Real, solution: int) -> None:
     """Take the `solution` of that row to the other side, by the two boundary conditions."""
     inwards = solution == OUTGOING
     behind, ahead = (face.outer, face.inner) if inwards else (face.inner, face.outer)
@@ -189,26 +201,26 @@ def cross_face(face: Face, count: int, table: Complex, solution: int) -> None:
     for row in (solution, solution + MAGNETIC):
         magnetic = row != solution
         weight = 1 + 0j if magnetic else behind
-        for j in range(count):
-            n, t = table[N, j].real, table[row + T, j]
+        for j in range(np.uint64(count)):
+            n, t = table[N, j], load(table, row + T, j)
             m = mismatch(
                 n,
                 magnetic,
                 face,
-                table[U_IN, j],
-                table[U_OUT, j],
-                table[CHANGE, j],
-                table[S_IN, j],
-                table[S_OUT, j],
+                load(table, U_IN, j),
+                load(table, U_OUT, j),
+                load(table, CHANGE, j),
+                load(table, S_IN, j),
+                load(table, S_OUT, j),
             )
             growing, fading = (m.xx, m.pp) if inwards else (m.pp, m.xx)
             inverse = reciprocal(m.px - t * fading)
-            gain = wronskian(n, z2, table[u_ahead, j], table[s_ahead, j]) * inverse
-            table[row + T, j] = (growing - t * m.xp) * inverse
-            table[row + LOSS, j] = table[row + LOSS, j].real * norm(gain * weight)
-            table[row + AMPLITUDE, j] *= gain * weight
-            if not magnetic:
-                table[POLES, j] *= scaled(gain, typical)
+            gain = wronskian(n, z2, load(table, u_ahead, j), load(table, s_ahead, j)) * inverse
+            store(table, row + T, j, (growing - t * m.xp) * inverse)
+            table[row + LOSS, j] *= norm(gain * weight)
+            table[row + ESCAPE, j] *= norm(gain * weight)
+            poles = load(table, POLES, j)
+            store(table, POLES, j, poles if magnetic else poles * scaled(gain, typical))
 
 
 @inlined
@@ -223,7 +235,7 @@ def cross_shell(
     x_start: float,
     x_end: float,
     count: int,
-    table: Complex,
+    table: Real,
     solution: int,
 ) -> None:
     """Take a `solution` through a shell: outwards to the rows IN, or inwards to the rows OUT.
@@ -237,19 +249,20 @@ def cross_shell(
     sign = 0.0 if epsilon.imag == 0 else 1.0 if inwards else -1.0
     for row in (solution, solution + MAGNETIC):
         weight = reciprocal(epsilon) if row == solution else 1 + 0j
-        for j in range(count):
-            n, t, zeta = table[N, j].real, table[row + T, j], table[RATIO, j]
-            g0, h0 = (n + 1) - z2_start * table[U_START, j], table[S_START, j] - n
-            g1, h1 = (n + 1) - z2_end * table[u_end, j], table[s_end, j] - n
+        for j in range(np.uint64(count)):
+            n, t, zeta = table[N, j], load(table, row + T, j), load(table, RATIO, j)
+            g0, h0 = (n + 1) - z2_start * load(table, U_START, j), load(table, S_START, j) - n
+            g1, h1 = (n + 1) - z2_end * load(table, u_end, j), load(table, s_end, j) - n
             # ψζ is proportional to r/W, which gives ψ's ratio from ζ's even at a zero of ψ.
             if inwards:
                 g0, h0, g1, h1 = h0, g0, h1, g1
                 back, on = zeta, scaled(zeta * (g0 - h0) * reciprocal(g1 - h1), x_end / x_start)
             else:
                 back, on = scaled(zeta * (g1 - h1) * reciprocal(g0 - h0), x_start / x_end), zeta
-            table[row + T, j] = new = t * back * on
+            new = t * back * on
+            store(table, row + T, j, new)
             kept = 2 * on.imag * ((t * back).conjugate() * weight * (g1 - h1)).real
             flux = (_standing_flux(weight * g1, weight * h1, new) + kept) / x_end
             flux -= norm(back) * _standing_flux(weight * g0, weight * h0, t) / x_start
-            table[row + LOSS, j] = table[row + LOSS, j].real * norm(back) + sign * flux
-            table[row + AMPLITUDE, j] *= back
+            table[row + LOSS, j] = table[row + LOSS, j] * norm(back) + sign * flux
+            table[row + ESCAPE, j] *= norm(back)

@@ -12,7 +12,7 @@ from sphstudy._special.complexes import norm, scaled
 from sphstudy._special.riccati import (
     continue_outwards,
     last_order,
-    starting_order,
+    recurrence_start,
     step_down,
     step_up,
 )
@@ -28,7 +28,7 @@ def _radiative(
     """Perpendicular and parallel, over Γ0, from `top` orders. It needs max(`top`, 10)·gap ≤ 1."""
     x2, z2, inner = complex(x * x), scaled(epsilon, x * x), np.empty(top + 1, np.complex128)
     u = 0j
-    for n in range(starting_order(top, np.sqrt(z2)), 0, -1):
+    for n in range(recurrence_start(top, z2), 0, -1):
         inner[min(n, top)] = u = step_down(float(n), z2, z2, 0j, u, u, 0j)[0]
     radial, other = (1 + 0j, epsilon) if magnetic else (epsilon, 1 + 0j)
     s, perpendicular, parallel = complex(0, x), 0.0, 0.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.accuracy import EPSILON, MAX_LOSS_TANGENT
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.mie import bare, inside, limits, outside, tail
@@ -26,7 +26,7 @@ _DISTANT = 4.0
 
 _NO_PLACE = (
     "Some points are NaN: rates are not defined for an emitter on a face, in a layer that absorbs "
-    f"(|Im ε| over {limits.MAX_LOSS_TANGENT:g} of Re ε, or Re ε ≤ 0), or in a nonlocal core."
+    f"(|Im ε| over {MAX_LOSS_TANGENT:g} of Re ε, or Re ε ≤ 0), or in a nonlocal core."
 )
 _NO_WIDTH = "Some points are NaN: the sphere is exactly on a resonance that has no width."
 _TOO_MANY_WAVES = (
@@ -159,15 +159,17 @@ def _outside(
 ) -> Real:
     """For emitters at a `height` over the face `surface`, which has that `radius`."""
     faces, gap = packed.faces, height / radius[:, None]
-    x, first = faces["size"][np.arange(len(faces)), surface], tail.first_order(faces)
+    x, top = faces["size"][np.arange(len(faces)), surface], tail.last_of_head(faces)
     lengths = rows.wavelength[:, None], radius[:, None], height
     error = np.zeros(gap.shape)
     if (x * np.fmax.reduce(gap, axis=1) > _DISTANT).any():
         true = dimensionless(*lengths, rows.particle.epsilon[0][:, None], rows.medium[:, None])
         error = x[:, None] * true.gap_low + ((true.size - x[:, None]) + true.size_low) * (1 + gap)
+    sharpest: Real | float = tail.SHARPEST
     if not packed.layered:
-        first = np.maximum(first, bare.past_narrow_plasmon(faces[:, 0]))
-    extent = tail.extent(first, x, 2 * np.log1p(np.fmin.reduce(gap, axis=1)), rows.exponent)
+        top, sharpest = bare.resonances(faces[:, 0], top)
+    decay = 2 * np.log1p(np.fmin.reduce(gap, axis=1))
+    extent = tail.extent(top, x, decay, rows.exponent + sharpest)
     problem = outside.Problem(
         packed, surface + 1, extent, gap, error, rows.magnetic, rows.rtol, rows.exponent
     )
@@ -185,7 +187,7 @@ def _inside(rows: Rows, layer: int, position: Real) -> tuple[NDArray[np.bool_], 
     """
     particle = rows.particle
     epsilon = permittivities(list(particle.epsilon), list(particle.thickness), rows.medium)[layer]
-    clear = (epsilon.real > 0) & (abs(epsilon.imag) <= limits.MAX_LOSS_TANGENT * epsilon.real)
+    clear = (epsilon.real > 0) & (abs(epsilon.imag) <= MAX_LOSS_TANGENT * epsilon.real)
     clear &= layer > 0 or particle.nonlocality is None
     lossless = tuple(np.where(own == epsilon, epsilon.real, own) for own in particle.epsilon)
     particle = particle._replace(epsilon=lossless)
@@ -201,6 +203,8 @@ def _inside(rows: Rows, layer: int, position: Real) -> tuple[NDArray[np.bool_], 
     below[~here] = np.nan
     decay = 2 * np.fmin.reduce(np.minimum(above, below), axis=1)
     size = math.tau * np.sqrt(epsilon.real) * end / rows.wavelength
-    extent = tail.extent(tail.first_order(packed.faces), size, decay, rows.exponent)
+    extent = tail.extent(
+        tail.last_of_head(packed.faces), size, decay, rows.exponent + tail.SHARPEST
+    )
     host = inside.Host(inner, outer, above, below)
     return here, inside.solve(packed, host, extent, rows.magnetic)[:, :, here]

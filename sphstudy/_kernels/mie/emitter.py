@@ -13,21 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import compiled, compiled_sum, fma, inlined
-from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.mie.crossing import LOSS, MAGNETIC, REGULAR, T, wronskian
 from sphstudy._kernels.mie.faces import Records
 from sphstudy._kernels.mie.response import coefficient
 from sphstudy._kernels.mie.waves import NODE, S_OUT, U_OUT, WEIGHT, logarithm
-from sphstudy._special.complexes import norm, scaled
+from sphstudy._special.complexes import load, norm, scaled
 from sphstudy._special.smooth_sums import falling_exp
 
 #: Rows of `terms`, which has a column for each node of the tail. The first four are Im(a_n ξ²),
 #: Im(b_n ξ²) and the two losses, times 2n + 1 and the node's weight. Then comes Λ_n(x).
 ECHO_A, ECHO_B, LOSS_A, LOSS_B, LOGARITHM, TERM_ROWS = range(6)
-
-#: Columns of `peaks`: no order after the row's has a larger (2n+1)|a_n ξ²|, or a larger loss.
-#: Row n belongs to order n as far as `top`, and the rows after it to every _STRIDE-th node.
-PEAK, PEAK_LOSS = range(2)
 
 #: It is not worth testing the tail for convergence before it has decayed by e to this power.
 _FIRST_LOOK = 20.0
@@ -46,6 +42,13 @@ class Place(NamedTuple):
     inverse: float  # 1/y in two parts, since its rounding error would be raised to the power n
     inverse_low: float
     reach: float  # 1/(1 − ρ), where ρ = (R/(R + d))² is the ratio of successive high orders
+
+
+class Peak(NamedTuple):
+    """Bounds on some orders' coefficients times 2n + 1, resonances included."""
+
+    echo: float
+    loss: float
 
 
 class Sums(NamedTuple):
@@ -80,21 +83,25 @@ def locate(x: float, gap: float, error: float) -> Place:
     return Place(gap, y, sine + slip * cosine, cosine - slip * sine, inverse, inverse_low, reach)
 
 
-@compiled
-def weigh_tail(x: float, top: int, nodes: int, series: Real, table: Complex, terms: Real) -> None:
+@compiled_sum
+def weigh_tail(x: float, top: int, nodes: int, series: Real, table: Real, terms: Real) -> Peak:
     """Fill `terms` from the regular solution that has reached the surface."""
+    peak = peak_loss = 0.0  # Sums, which unlike maxima vectorise
     for j in range(np.uint64(nodes)):
         n, i = series[NODE, j], np.uint64(top) + j
-        w = wronskian(n, complex(x * x), table[U_OUT, i], table[S_OUT, i])
-        a = coefficient(table[REGULAR + T, i], table[REGULAR + LOSS, i].real, x, w)
+        w = wronskian(n, complex(x * x), load(table, U_OUT, i), load(table, S_OUT, i))
+        a = coefficient(load(table, REGULAR + T, i), table[REGULAR + LOSS, i], x, w)
         b = coefficient(
-            table[REGULAR + MAGNETIC + T, i], table[REGULAR + MAGNETIC + LOSS, i].real, x, w
+            load(table, REGULAR + MAGNETIC + T, i), table[REGULAR + MAGNETIC + LOSS, i], x, w
         )
         weight = (2 * n + 1) * series[WEIGHT, j]
         terms[ECHO_A, j], terms[LOSS_A, j] = weight * a.echo.imag, weight * a.loss
         terms[ECHO_B, j], terms[LOSS_B, j] = weight * b.echo.imag, weight * b.loss
+        peak += (2 * n + 1) * (math.fabs(a.echo.imag) + math.fabs(b.echo.imag))
+        peak_loss += (2 * n + 1) * (math.fabs(a.loss) + math.fabs(b.loss))
     for j in range(np.uint64(nodes)):
         terms[LOGARITHM, j] = logarithm(x * x, series, j)[0]
+    return Peak(peak, peak_loss)
 
 
 @inlined
@@ -103,26 +110,17 @@ def _size(z: complex) -> float:
 
 
 @compiled
-def find_peaks(
-    top: int, nodes: int, orders: Records, series: Real, terms: Real, peaks: Real
-) -> None:
-    """Fill `peaks`, from the highest order down."""
-    peak = peak_loss = 0.0
-    for back in range(nodes):
-        j = np.uint64(nodes - 1 - back)
-        share = 1 / series[WEIGHT, j]
-        peak = max(peak, share * (math.fabs(terms[ECHO_A, j]) + math.fabs(terms[ECHO_B, j])))
-        loss = share * (math.fabs(terms[LOSS_A, j]) + math.fabs(terms[LOSS_B, j]))
-        peak_loss, row = max(peak_loss, loss), top + 1 + np.int64(j) // _STRIDE
-        peaks[row, PEAK], peaks[row, PEAK_LOSS] = peak, peak_loss
-    for n in range(top, 0, -1):
-        order = orders[n]
-        peaks[n, PEAK], peaks[n, PEAK_LOSS] = peak, peak_loss
+def find_peak(top: int, orders: Records, tail: Peak) -> Peak:
+    """Of all orders, given that of the `tail`."""
+    peak, peak_loss = tail
+    for n in range(1, top + 1):
+        order = orders[np.uint64(n)]
         size = _size(order.electric) + _size(order.magnetic)
         # Only with gain can |a_n| pass 1, and radiate more than the bound on the echo allows for.
         peak = max(peak, (2 * n + 1) * size * max(1.0, size * order.escape * order.escape))
         loss = math.fabs(order.electric_loss) + math.fabs(order.magnetic_loss)
         peak_loss = max(peak_loss, (2 * n + 1) * loss)
+    return Peak(peak, peak_loss)
 
 
 @inlined
@@ -138,7 +136,7 @@ def _least(perpendicular: float, parallel: float) -> float:
 
 @compiled
 def sum_head(
-    at: Place, top: int, waves: int, rtol: float, orders: Records, peaks: Real, psi: Real
+    at: Place, top: int, waves: int, rtol: float, orders: Records, peak: Peak, psi: Real
 ) -> Head:
     """Take orders one by one until none that is left can matter. `psi` has ψ_n(y) to `waves`."""
     y, y2 = at.y, at.y * at.y
@@ -171,8 +169,8 @@ def sum_head(
             # |H|² falls from here on at least as fast as it does now, or as ρ^n.
             left = h2 * _remainder(float(n), y2, max(at.reach, previous / (previous - h2)))
             least = min(_least(echo_perp, echo_par), _least(radiative_perp, radiative_par) / 3)
-            converged = left * peaks[n, PEAK] <= rtol * least and (
-                left * peaks[n, PEAK_LOSS] <= rtol * _least(loss_perp, loss_par)
+            converged = left * peak.echo <= rtol * least and (
+                left * peak.loss <= rtol * _least(loss_perp, loss_par)
             )
     for m in range(n + 1, waves + 1):  # Orders that pass the particle by
         direct, direct_slope = psi[m], y * psi[m - 1] - m * psi[m]
@@ -202,7 +200,7 @@ def _add_nodes(
 
 @compiled
 def add_tail(
-    sums: Sums, at: Place, top: int, nodes: int, rtol: float, series: Real, terms: Real, peaks: Real
+    sums: Sums, at: Place, top: int, nodes: int, rtol: float, series: Real, terms: Real, peak: Peak
 ) -> Sums:
     """Add the nodes that the sums so far call for, and look again only if the echo cancels."""
     y2, decay, start = at.y * at.y, 2 * math.log1p(at.gap), 0
@@ -210,15 +208,15 @@ def add_tail(
     while start < nodes and at.y < 0.6 * top:
         least = _least(sums.echo_perpendicular, sums.echo_parallel)
         least_loss = _least(sums.loss_perpendicular, sums.loss_parallel)
-        stop = start
+        stop = start + _STRIDE
         while stop < nodes:
-            n, row = series[NODE, max(stop - 1, 0)], top + 1 + stop // _STRIDE
+            n = series[NODE, stop - 1]
             if decay * n > _FIRST_LOOK:
                 left = 2 * falling_exp(y2 / n - decay * n) * _remainder(n, y2, at.reach) / rtol
-                if left * peaks[row, PEAK] <= least and left * peaks[row, PEAK_LOSS] <= least_loss:
+                if left * peak.echo <= least and left * peak.loss <= least_loss:
                     break
             stop += _STRIDE
-        sums = _add_nodes(sums, y2, decay, start, min(stop, nodes), series, terms)
+        sums = _add_nodes(sums, y2, decay, start, stop, series, terms)
         if not least > _least(sums.echo_perpendicular, sums.echo_parallel):
             break
         start = stop

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.mie.pairs import Pair, inverse, minus, pair, plus, rotation, times
-from sphstudy._special.complexes import norm, reciprocal
-from sphstudy._special.riccati import starting_order
+from sphstudy._special.complexes import norm, reciprocal, store
+from sphstudy._special.riccati import recurrence_start
 
 
 @compiled
 def _ratios(z2: Pair, top: int) -> NDArray[np.complex128]:
     """u_n(z) for n = 1 to `top`, a pair in each row."""
-    start = starting_order(top, np.sqrt(z2[0]))
+    start = recurrence_start(top, z2[0])
     out, u = np.empty((top + 1, 2), np.complex128), (0j, 0j)
     for n in range(start + start // 4 + 8, 0, -1):
         u = inverse(minus(pair(2 * n + 3), times(z2, u)))
@@ -38,21 +38,21 @@ def _outgoing(n: int, x2: Pair, previous: Pair) -> Pair:
 
 
 @compiled
-def solution(epsilon: Pair, x: Pair, top: int) -> NDArray[np.complex128]:
-    """For orders 1 to `top`: t and the loss of `crossing`, electric then magnetic, and u_n(x)."""
+def solution(epsilon: Pair, x: Pair, top: int) -> NDArray[np.float64]:
+    """Orders 1 to `top` of Re t, Im t and the loss, electric and then magnetic, and of u_n(x)."""
     x2 = times(x, x)
     z2 = times(epsilon, x2)
     inner, outer, outgoing = _ratios(z2, top), _ratios(x2, top), (1j * x[0], 1j * x[1])
-    out = np.empty((5, top), np.complex128)
+    out = np.empty((7, top))
     for n in range(1, top + 1):
         inside, outside = _regular(n, z2, inner), _regular(n, x2, outer)
         outgoing = _outgoing(n, x2, outgoing)
-        out[4, n - 1] = outer[n, 0] + outer[n, 1]
-        for row, m in ((0, epsilon), (2, pair(1))):
+        out[6, n - 1] = (outer[n, 0] + outer[n, 1]).real
+        for row, m in ((0, epsilon), (3, pair(1))):
             gain = reciprocal(minus(inside, times(m, outgoing))[0])
             power = -times(inside, (m[0].conjugate(), m[1].conjugate()))[0].imag / x[0].real
-            out[row, n - 1] = minus(inside, times(m, outside))[0] * gain
-            out[row + 1, n - 1] = power * norm(minus(outside, outgoing)[0] * gain)
+            store(out, row, n - 1, minus(inside, times(m, outside))[0] * gain)
+            out[row + 2, n - 1] = power * norm(minus(outside, outgoing)[0] * gain)
     return out
 
 

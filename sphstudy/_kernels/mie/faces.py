@@ -37,7 +37,7 @@ _LAYERED = [
     *_PLAIN,  # Last, or numba would take one kind of record for a subtype of the other, and warn.
 ]
 
-#: Stands in for a shell's permittivity of exactly 0, by which the field would be divided.
+#: Stands in for a permittivity of exactly 0 in a layered particle: fields are divided by it.
 _NEXT_TO_ZERO = -1e-30
 
 
@@ -94,9 +94,11 @@ def pack(
 
 def permittivities(epsilon: list[Complex], thickness: list[Real], medium: Real) -> list[Complex]:
     """Those of the layers and then the medium. A shell of no thickness is of what follows it."""
+    if thickness:
+        epsilon = [np.where(own == 0, _NEXT_TO_ZERO, own) for own in epsilon]
     inwards = [medium.astype(complex)]
     for own, width in zip(epsilon[:0:-1], thickness[::-1], strict=True):
-        inwards.append(np.where(width == 0, inwards[-1], np.where(own == 0, _NEXT_TO_ZERO, own)))
+        inwards.append(np.where(width == 0, inwards[-1], own))
     return [epsilon[0], *inwards[::-1]]
 
 

@@ -17,11 +17,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.mie import response, tail
 from sphstudy._kernels.mie.crossing import (
-    AMPLITUDE,
     BOTH,
+    ESCAPE,
     LOSS,
     MAGNETIC,
     OUTGOING,
@@ -33,11 +33,12 @@ from sphstudy._kernels.mie.crossing import (
 )
 from sphstudy._kernels.mie.faces import Packed, Records
 from sphstudy._kernels.mie.response import outwards
-from sphstudy._kernels.mie.tail import Extent, double_panels, halve_rough_panels, place_nodes
+from sphstudy._kernels.mie.tail import Extent, halve_rough_panels, lay_panels, place_nodes
 from sphstudy._kernels.mie.waves import (
     S_IN,
     S_OUT,
     S_START,
+    SIDE,
     U_IN,
     U_OUT,
     U_START,
@@ -48,10 +49,10 @@ from sphstudy._kernels.mie.waves import (
     fill_regular,
     fill_second,
 )
-from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.complexes import load, norm, reciprocal, scaled
 
 #: Rows of `walls`: u, s and the solution at the layer's inner face, then the same at its outer one.
-_INNER, _OUTER, _WALL_ROWS = 0, 2 + BOTH, 2 * (2 + BOTH)
+_INNER, _OUTER, _WALL_ROWS = 0, SIDE + BOTH, 2 * (SIDE + BOTH)
 
 
 class Host(NamedTuple):
@@ -64,30 +65,28 @@ class Host(NamedTuple):
 
 
 @compiled
-def _inwards(faces: Records, stop: int, top: int, nodes: int, series: Real, table: Complex) -> None:
-    """Take the outgoing solution from the medium to just within face `stop`.
-
-    The square of its AMPLITUDE is the power that reaches the far field.
-    """
+def _inwards(faces: Records, stop: int, top: int, nodes: int, series: Real, table: Real) -> None:
+    """Take the outgoing solution from the medium to just within face `stop`."""
     columns = top + nodes
     for j in range(len(faces) - 1, stop - 1, -1):
         face, is_last = faces[j], j == len(faces) - 1
         x, beyond = face.size, faces[min(j + 1, len(faces) - 1)]
-        copy_rows(table, U_IN, table, U_START, 2, columns)
-        fill_regular(face.inner, face.outer, face.contrast, x, top, nodes, series, table)
+        copy_rows(table, U_IN, table, U_START, SIDE, columns)
+        z2_in, z2_out = scaled(face.inner, x * x), scaled(face.outer, x * x)
+        fill_regular(z2_in, z2_out, scaled(face.contrast, x * x), top, nodes, series, table)
         s = complex(0, x) if is_last else beyond.s_start
-        fill_second(scaled(face.outer, x * x), s, top, nodes, series, table, S_OUT)
+        fill_second(z2_out, s, top, nodes, series, table, S_OUT)
         if is_last:
-            for row in (OUTGOING, OUTGOING + MAGNETIC):
-                for n in range(columns):
-                    table[row + T, n] = table[row + LOSS, n] = 0j
-                    table[row + AMPLITUDE, n] = math.sqrt(table[S_OUT, n].imag / x)  # 1/|ξ|
+            for n in range(columns):
+                for part in range(BOTH):  # 1/|ξ|² escapes, and nothing has come back yet.
+                    escapes = part % MAGNETIC == ESCAPE
+                    table[OUTGOING + part, n] = table[S_OUT + 1, n] / x if escapes else 0.0
         else:
             z2, span = scaled(face.outer, beyond.size * beyond.size), beyond.span
             fill_ratio(z2, span, beyond.ratio, S_OUT, S_START, top, nodes, series, table)
             cross_shell(face.outer, beyond.size, x, columns, table, OUTGOING)
         s = face.s_end if j else complex(0, math.sqrt(face.inner.real) * x)
-        fill_second(scaled(face.inner, x * x), s, top, nodes, series, table, S_IN)
+        fill_second(z2_in, s, top, nodes, series, table, S_IN)
         cross_face(face_of(face), columns, table, OUTGOING)
 
 
@@ -99,18 +98,18 @@ def _meet(
     top: int,
     nodes: int,
     series: Real,
-    walls: Complex,
-    table: Complex,
+    walls: Real,
+    table: Real,
 ) -> float:
     """Bring both solutions from the `walls` to the emitter, within `face`. Returns its k1·r."""
     epsilon, x, columns = face["inner"], face["size"] * math.exp(-below), top + nodes
-    y = math.sqrt(epsilon.real) * x
-    fill_regular(epsilon, epsilon, 0j, x, top, nodes, series, table)
-    fill_second(scaled(epsilon, x * x), complex(0, y), top, nodes, series, table, S_IN)
-    copy_rows(table, U_IN, table, U_OUT, 2, columns)
+    y, y2 = math.sqrt(epsilon.real) * x, scaled(epsilon, x * x)
+    fill_regular(y2, y2, 0j, top, nodes, series, table)
+    fill_second(y2, complex(0, y), top, nodes, series, table, S_IN)
+    copy_rows(table, U_IN, table, U_OUT, SIDE, columns)
     for wall, solution, span in ((_INNER, REGULAR, -above), (_OUTER, OUTGOING, below)):
-        copy_rows(walls, wall, table, U_START, 2, columns)
-        copy_rows(walls, wall + 2, table, solution, BOTH, columns)
+        copy_rows(walls, wall, table, U_START, SIDE, columns)
+        copy_rows(walls, wall + SIDE, table, solution, BOTH, columns)
         if span > -math.inf:
             start, path = x * math.exp(span), y * math.fabs(math.expm1(span))
             first, last = (S_START, S_IN) if span < 0 else (S_IN, S_START)
@@ -130,15 +129,15 @@ def _add_orders(
     top: int,
     nodes: int,
     series: Real,
-    table: Complex,
+    table: Real,
     rates: Real,
 ) -> None:
     """Add one `kind` of order to `rates`: the dipole's own kind if `is_radial`, else the other."""
     y2, regular, outgoing = epsilon * x * x, REGULAR + kind, OUTGOING + kind
     y, unit = math.sqrt(y2), math.sqrt(epsilon if kind == 0 else 1 / epsilon)  # 1/the power of ξ
     for j in range(top + nodes):
-        n, t, tau = table[N, j].real, table[regular + T, j], table[outgoing + T, j]
-        p, h = (n + 1) - scaled(table[U_IN, j], y2), table[S_IN, j] - n
+        n, t, tau = table[N, j], load(table, regular + T, j), load(table, outgoing + T, j)
+        p, h = (n + 1) - scaled(load(table, U_IN, j), y2), load(table, S_IN, j) - n
         weight = 0.75 * (2 * n + 1) / (y2 * y2) * (series[WEIGHT, j - top] if j >= top else 1.0)
         common = complex(0, -y) * reciprocal((p - h) * (1 - t * tau))
         for axis in range(0 if is_radial else 1, 2):
@@ -147,9 +146,9 @@ def _add_orders(
                 psi, xi, share = p, h, weight
             down, up = psi - t * xi, xi - tau * psi
             power = share * unit * norm(common)
-            rates[0, axis] += power * norm(down) * norm(table[outgoing + AMPLITUDE, j])
-            rates[1, axis] += power * norm(down) * table[outgoing + LOSS, j].real
-            rates[1, axis] += power * norm(up) * table[regular + LOSS, j].real
+            rates[0, axis] += power * norm(down) * table[outgoing + ESCAPE, j]
+            rates[1, axis] += power * norm(down) * table[outgoing + LOSS, j]
+            rates[1, axis] += power * norm(up) * table[regular + LOSS, j]
             rates[2, axis] -= 0.5 * share * (common * (t * xi * up + tau * psi * down)).imag
 
 
@@ -161,14 +160,14 @@ def _solve(
     host: Host,
     extent: Extent,
     magnetic: bool,
-    work: tuple[NDArray[np.int64], Real, Complex, Complex],
+    work: tuple[NDArray[np.int64], Real, Real, Real],
     rates: Real,
 ) -> None:
     levels, series, table, walls = work
     for i in range(len(faces)):
         top, row, nodes, panels = extent.top[i], faces[i], 0, -1
         # The poles are those of the whole particle, wherever the emitter is.
-        wanted = double_panels(top, extent.last[i], levels) if top else -1
+        wanted = lay_panels(top, extent.last[i], levels) if top else -1
         while wanted > panels:
             panels, nodes = wanted, place_nodes(top, wanted, levels, series, table)
             outwards(row, len(row), layered, nonlocal_core, top, nodes, series, table, None)
@@ -183,12 +182,12 @@ def _solve(
         else:
             for j in range(columns):  # Nothing comes back from the centre.
                 for part in range(BOTH):
-                    table[REGULAR + part, j] = 0j
-        copy_rows(table, U_OUT, walls, _INNER, 2, columns)
-        copy_rows(table, REGULAR, walls, _INNER + 2, BOTH, columns)
+                    table[REGULAR + part, j] = 0.0
+        copy_rows(table, U_OUT, walls, _INNER, SIDE, columns)
+        copy_rows(table, REGULAR, walls, _INNER + SIDE, BOTH, columns)
         _inwards(row, host.outer[i], top, nodes, series, table)
-        copy_rows(table, U_IN, walls, _OUTER, 2, columns)
-        copy_rows(table, OUTGOING, walls, _OUTER + 2, BOTH, columns)
+        copy_rows(table, U_IN, walls, _OUTER, SIDE, columns)
+        copy_rows(table, OUTGOING, walls, _OUTER + SIDE, BOTH, columns)
         for j in range(host.below.shape[1]):
             if host.below[i, j] > 0:
                 x = _meet(
@@ -205,7 +204,7 @@ def solve(packed: Packed, host: Host, extent: Extent, magnetic: bool) -> Real:
     """Rates on the axes of `outside.Outcome.rates`, over Γ0 in the host's own material."""
     levels, series = tail.workspace(packed.faces.shape[1])
     table = response.workspace(int(extent.top.max()) + series.shape[1])
-    walls = np.empty((_WALL_ROWS, table.shape[1]), complex)
+    walls = np.empty((_WALL_ROWS, table.shape[1]))
     rates = np.zeros((*host.below.shape, 3, 2))
     _solve(*packed, host, extent, magnetic, (levels, series, table, walls), rates)
     rates[~rates.any(axis=(2, 3))] = np.nan

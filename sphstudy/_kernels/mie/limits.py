@@ -11,9 +11,6 @@ LARGEST_REACH = 1e6
 #: |k|·r in any layer. The recurrence there starts from that order.
 LARGEST_INNER_SIZE = 2e5
 
-#: |Im ε|/Re ε of a layer that holds an emitter, as of the medium.
-MAX_LOSS_TANGENT = 1e-5
-
 #: |ε2/ε1|.
 LARGEST_PERMITTIVITY = 1e10
 

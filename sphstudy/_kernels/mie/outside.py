@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.mie import emitter, response, tail
 from sphstudy._kernels.mie.crossing import LOSS, MAGNETIC, REGULAR, T
-from sphstudy._kernels.mie.emitter import add_tail, find_peaks, locate, sum_head, weigh_tail
+from sphstudy._kernels.mie.emitter import add_tail, find_peak, locate, sum_head, weigh_tail
 from sphstudy._kernels.mie.faces import Packed, Records
 from sphstudy._kernels.mie.response import outwards, tabulate
-from sphstudy._kernels.mie.tail import Extent, double_panels, halve_rough_panels, place_nodes
+from sphstudy._kernels.mie.tail import Extent, halve_rough_panels, lay_panels, place_nodes
 from sphstudy._kernels.mie.waves import S_OUT, U_IN, U_OUT
-from sphstudy._special.complexes import norm, scaled
+from sphstudy._special.complexes import load, norm, scaled
 from sphstudy._special.riccati import is_faint, last_order, regular
 
 #: The terms of a large sphere's shift alternate in sign. Rounding may cost their sum this much.
@@ -26,8 +26,8 @@ _SHIFT_FLOOR = 1e-12
 _SHARP = 1e3
 
 #: Where the rows of `exact.solution` go.
-_GIVEN_ROWS = REGULAR + T, REGULAR + LOSS, REGULAR + MAGNETIC + T, REGULAR + MAGNETIC + LOSS, U_OUT
-_NOT_GIVEN = np.empty((5, 0), complex)
+_GIVEN_ROWS = (*(REGULAR + kind + row for kind in (0, MAGNETIC) for row in (T, T + 1, LOSS)), U_OUT)
+_NOT_GIVEN = np.empty((len(_GIVEN_ROWS), 0))
 
 
 class Problem(NamedTuple):
@@ -63,12 +63,12 @@ class Outcome(NamedTuple):
 
 
 @compiled
-def _is_sharp(face: np.void, top: int, table: Complex) -> bool:
+def _is_sharp(face: np.void, top: int, table: Real) -> bool:
     """Whether a denominator Z − εX or Z − X is small beside x d/dx of Z."""
     x2 = face["size"] * face["size"]
     z2, sharp = scaled(face["inner"], x2), False
     for n in range(1, top + 1):
-        inside, outside = z2 * table[U_IN, n - 1], table[S_OUT, n - 1] - n
+        inside, outside = z2 * load(table, U_IN, n - 1), load(table, S_OUT, n - 1) - n
         sensitivity = norm(z2 + inside * (inside - (2 * n + 1)))  # By the Riccati equation
         z = (n + 1) - inside
         sharp |= sensitivity > _SHARP**2 * min(norm(z - face["inner"] * outside), norm(z - outside))
@@ -76,7 +76,7 @@ def _is_sharp(face: np.void, top: int, table: Complex) -> bool:
 
 
 @compiled
-def _amend(given: Complex, magnetic: bool, columns: int, table: Complex) -> None:
+def _amend(given: Real, magnetic: bool, columns: int, table: Real) -> None:
     """Take the `given` low orders, and swap the two kinds of order for a magnetic dipole."""
     for j in range(given.shape[1]):
         for part in range(len(_GIVEN_ROWS)):
@@ -98,17 +98,17 @@ def _solve(
     magnetic: bool,
     rtol: float,
     exponent: float,
-    given: Complex,
-    work: tuple[NDArray[np.int64], Real, Complex, Records, Real, Real, Real],
+    given: Real,
+    work: tuple[NDArray[np.int64], Real, Real, Records, Real, Real],
     outcome: Outcome,
 ) -> None:
-    levels, series, table, orders, terms, peaks, psi = work
+    levels, series, table, orders, terms, psi = work
     rates, spoilt, sharp = outcome
     # A term can be off by hundreds of roundings, though in a long sum most of that averages out.
     allowed = max(1e-3 * rtol, _SHIFT_FLOOR) / EPSILON if layered is None else math.inf
     for i in range(len(faces)):
         top, x, nodes, panels = extent.top[i], faces[i, counts[i] - 1].size, 0, -1
-        wanted = double_panels(top, extent.last[i], levels) if top else -1
+        wanted = lay_panels(top, extent.last[i], levels) if top else -1
         while wanted > panels:
             panels, nodes = wanted, place_nodes(top, wanted, levels, series, table)
             outwards(faces[i], counts[i], layered, nonlocal_core, top, nodes, series, table, None)
@@ -119,17 +119,17 @@ def _solve(
             sharp[i] = _is_sharp(faces[i, 0], top, table)
         _amend(given, magnetic, top + nodes, table)
         tabulate(x, top, table, orders)
-        weigh_tail(x, top, nodes, series, table, terms)
-        find_peaks(top, nodes, orders, series, terms, peaks)
+        tail_peak = weigh_tail(x, top, nodes, series, table, terms)
+        peak = find_peak(top, orders, tail_peak)
         for j in range(gap.shape[1]):
             if not gap[i, j] > 0:
                 continue
             at = locate(x, gap[i, j], error[i, j])
             waves = last_order(at.y, exponent)
             regular(at.y, at.sine, at.cosine, waves, psi)
-            head = sum_head(at, top, waves, rtol, orders, peaks, psi)
+            head = sum_head(at, top, waves, rtol, orders, peak, psi)
             sums = add_tail(
-                head.sums, at, top, 0 if head.converged else nodes, rtol, series, terms, peaks
+                head.sums, at, top, 0 if head.converged else nodes, rtol, series, terms, tail_peak
             )
             perpendicular, parallel = sums.echo_perpendicular, sums.echo_parallel
             if head.size_perpendicular > allowed * math.fabs(perpendicular) or (
@@ -146,7 +146,7 @@ def _solve(
             rates[2, 0, i, j], rates[2, 1, i, j] = -scale * perpendicular, -0.5 * scale * parallel
 
 
-def solve(problem: Problem, given: Complex = _NOT_GIVEN) -> Outcome:
+def solve(problem: Problem, given: Real = _NOT_GIVEN) -> Outcome:
     """The rates. `given` replaces the low orders of the one particle, as from `exact.solution`."""
     packed, tops, shape = problem.packed, problem.extent.top, problem.gap.shape
     top = int(tops.max())
@@ -155,7 +155,7 @@ def solve(problem: Problem, given: Complex = _NOT_GIVEN) -> Outcome:
     levels, series = tail.workspace(packed.faces.shape[1])
     nodes = series.shape[1]
     tables = response.workspace(top + nodes), np.empty(top + 1, response.ORDER)
-    sums = np.empty((emitter.TERM_ROWS, nodes)), np.empty((top + nodes, 2)), psi
+    sums = np.empty((emitter.TERM_ROWS, nodes)), psi
     outcome = Outcome(
         np.full((3, 2, *shape), np.nan), np.zeros(shape, np.int32), np.zeros(shape[0], bool)
     )

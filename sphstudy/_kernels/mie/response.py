@@ -34,6 +34,7 @@ from sphstudy._kernels.mie.waves import (
     S_IN,
     S_OUT,
     S_START,
+    SIDE,
     U_IN,
     U_OUT,
     U_START,
@@ -44,7 +45,7 @@ from sphstudy._kernels.mie.waves import (
     fill_regular,
     fill_second,
 )
-from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.complexes import load, norm, reciprocal, scaled
 
 #: The response to one order, with x = k1·R on the outer surface. Row 0 is not used.
 ORDER = np.dtype(
@@ -67,9 +68,9 @@ class Coefficient(NamedTuple):
     loss: float  # (Re a_n − |a_n|²) |ξ|²
 
 
-def workspace(columns: int) -> Complex:
+def workspace(columns: int) -> Real:
     """A table for `respond`, with room for that many orders."""
-    return np.zeros((crossing.ROWS, columns), complex)
+    return np.zeros((crossing.ROWS, columns))
 
 
 @inlined
@@ -88,7 +89,7 @@ def outwards(
     top: int,
     nodes: int,
     series: Real | None,
-    table: Complex,
+    table: Real,
     derivatives: Complex | None,
 ) -> None:
     """Take the regular solution from the centre to just beyond the first `count` faces.
@@ -96,20 +97,20 @@ def outwards(
     Row N already holds the orders of the tail. `derivatives`, if given, gets r f′/f just within
     each face; its axes are the face, the kind of order (electric, magnetic) and n.
     """
-    for n in range(top):
-        table[N, n] = n + 1
+    for n in range(np.uint64(top)):
+        table[N, n] = n + 1.0
     columns = top + nodes
     for j in range(count):
         record = faces[j]
         face, x = face_of(record), record.size
-        s = complex(0, x)
+        s, z2 = complex(0, x), scaled(face.inner, x * x)
+        beyond = x * x if layered is None else scaled(face.outer, x * x)
         if layered is not None:
-            copy_rows(table, U_OUT, table, U_START, 2, columns if j else 0)
+            copy_rows(table, U_OUT, table, U_START, SIDE, columns if j else 0)
             s = faces[j + 1].s_start if j + 1 < len(faces) else s
-        fill_regular(face.inner, face.outer, face.contrast, x, top, nodes, series, table)
-        fill_second(scaled(face.outer, x * x), s, top, nodes, series, table, S_OUT)
+        fill_regular(z2, beyond, scaled(face.contrast, x * x), top, nodes, series, table)
+        fill_second(beyond, s, top, nodes, series, table, S_OUT)
         if layered is not None and j > 0:
-            z2 = scaled(face.inner, x * x)
             fill_second(z2, record.s_end, top, nodes, series, table, S_IN)
             fill_ratio(z2, record.span, record.ratio, S_START, S_IN, top, nodes, series, table)
             cross_shell(face.inner, faces[j - 1].size, x, columns, table, REGULAR)
@@ -125,31 +126,31 @@ def outwards(
 
 
 @compiled
-def _record(face: crossing.Face, j: int, top: int, table: Complex, derivatives: Complex) -> None:
+def _record(face: crossing.Face, j: int, top: int, table: Real, derivatives: Complex) -> None:
     for kind in range(2):
         for n in range(1, top + 1):
-            z = (n + 1) - scaled(face.inner, face.size * face.size) * table[U_IN, n - 1]
+            z = (n + 1) - scaled(face.inner, face.size * face.size) * load(table, U_IN, n - 1)
             if j > 0:
-                t = table[REGULAR + kind * MAGNETIC + T, n - 1]
-                z = (z - t * (table[S_IN, n - 1] - n)) * reciprocal(1 - t)
+                t = load(table, REGULAR + kind * MAGNETIC + T, n - 1)
+                z = (z - t * (load(table, S_IN, n - 1) - n)) * reciprocal(1 - t)
             derivatives[j, kind, n] = z
 
 
 @compiled
-def tabulate(x: float, top: int, table: Complex, orders: Records) -> None:
+def tabulate(x: float, top: int, table: Real, orders: Records) -> None:
     """Fill `orders` from the regular solution that has reached the surface, at `x`."""
     s, escape, phase = complex(0, x), 1.0, complex(math.sin(x), math.cos(x))
     for n in range(1, top + 1):
         row, j = orders[n], np.uint64(n - 1)
-        ratio, s = (2 * n - 1) - s, table[S_OUT, j]  # x ξ_n/ξ_{n−1}
+        ratio, s = (2 * n - 1) - s, load(table, S_OUT, j)  # x ξ_n/ξ_{n−1}
         size = math.sqrt(norm(ratio))
         row.fall = x / size
         row.phase = phase = phase * complex(ratio.real / size, -ratio.imag / size)
         row.escape = escape = escape * row.fall if escape > 1e-60 else 0.0
-        w = wronskian(float(n), complex(x * x), table[U_OUT, j], s)
-        a = coefficient(table[REGULAR + T, j], table[REGULAR + LOSS, j].real, x, w)
+        w = wronskian(float(n), complex(x * x), load(table, U_OUT, j), s)
+        a = coefficient(load(table, REGULAR + T, j), table[REGULAR + LOSS, j], x, w)
         b = coefficient(
-            table[REGULAR + MAGNETIC + T, j], table[REGULAR + MAGNETIC + LOSS, j].real, x, w
+            load(table, REGULAR + MAGNETIC + T, j), table[REGULAR + MAGNETIC + LOSS, j], x, w
         )
         row.electric, row.electric_loss = a.echo * (phase * phase), a.loss
         row.magnetic, row.magnetic_loss = b.echo * (phase * phase), b.loss
@@ -160,7 +161,7 @@ def respond(
     faces: Records,
     layered: bool | None,
     top: int,
-    table: Complex,
+    table: Real,
     orders: Records,
 ) -> None:
     """Fill rows 1 to `top` of `orders` for the particle with these `faces`, which `is_complete`."""

@@ -2,11 +2,11 @@
 
 Well past every |z|, an order neither radiates nor has a whispering-gallery resonance, and its term
 is an analytic function of n that varies on the scale of n itself. So the orders are cut into
-panels of doubling length, and each panel is summed by the Gauss rule for sums over integers, from
-ten fractional orders. A gap of 1e-5 radii takes 200 terms in place of two million.
+panels, each four times as long as the last, and a panel is summed by the Gauss rule for sums over
+integers, from 16 fractional orders. A gap of 1e-5 radii takes 160 terms in place of two million.
 
 A plasmon resonance is a pole in n, and a layered particle may have any number. A panel that feels
-one is halved, down to a length of ten, where the rule is the plain sum. The test looks at the row
+one is halved, down to a length of 16, where the rule is the plain sum. The test looks at the row
 POLES, in which even the resonance of a deeply buried face has its full strength.
 """
 
@@ -17,25 +17,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.mie.crossing import POLES
 from sphstudy._kernels.mie.faces import Records
 from sphstudy._kernels.mie.limits import LARGEST_INNER_SIZE
 from sphstudy._kernels.mie.waves import NODE, SERIES_ROWS, WEIGHT, N, expand
+from sphstudy._special.complexes import load
 from sphstudy._special.smooth_sums import gauss_rules
 
-NODES = 10
-RULES = gauss_rules(NODES, 28)
+#: For each panel: a multiple of the widest vector.
+NODES = 16
+RULES = gauss_rules(NODES, 29)
 
-#: A pole three half-lengths from a panel's centre costs its sum 1e-15, and is about this rough.
-_ROUGHNESS = 1.2e-4
+#: A pole 5/3 half-lengths from a panel's centre costs its sum 1e-15, and is about this rough.
+_ROUGHNESS = 4e-3
+
+#: No resonance that doubles can resolve raises a term by more than e to this power.
+SHARPEST = 70.0
 
 
 def _differences() -> Real:
     """Weights for the two highest divided differences on each panel, scaled to [−1, 1]."""
     x = 2 * (RULES[:, 0] + 0.5) / RULES[:, 1].sum(axis=1, keepdims=True) - 1
-    ninth = 1 / (x[:, :, None] - x[:, None, :] + np.eye(NODES)).prod(axis=2)
-    return np.stack([ninth, ninth * x / 3], axis=1)
+    highest = 1 / (x[:, :, None] - x[:, None, :] + np.eye(NODES)).prod(axis=2)
+    return np.stack([highest, highest * x / 2], axis=1)
 
 
 _DIFFERENCES = _differences()
@@ -48,8 +53,8 @@ class Extent(NamedTuple):
     last: Real  # The highest order that any of its emitters could need
 
 
-def first_order(faces: Records) -> Real:
-    """Where the tail may start: past all that radiates, and where the power series converge.
+def last_of_head(faces: Records) -> Real:
+    """An order past all that radiates, from which on the power series converge.
 
     It is a multiple of 4, so that particles of similar size can share their nodes.
     """
@@ -62,32 +67,29 @@ def first_order(faces: Records) -> Real:
     return 4 * np.ceil(3 + 0.75 * size)
 
 
-def extent(first: Real, size: Real, decay: Real, exponent: float) -> Extent:
-    """For terms that fall as exp(−`decay`·n) past order `size`, and are wanted to e^−`exponent`.
-
-    The series runs on until even the sharpest resonance could not make up for the decay.
-    """
-    last = size + 20 * np.cbrt(size) + 5 + (exponent + 70) / decay
-    return Extent(np.fmax(np.minimum(first - 1, last), 0).astype(np.int64), last)
+def extent(top: Real, size: Real, decay: Real, exponent: Real | float) -> Extent:
+    """For terms that fall as exp(−`decay`·n) past order `size`, and count down to e^−`exponent`."""
+    last = size + 20 * np.cbrt(size) + 5 + exponent / decay
+    return Extent(np.fmax(np.minimum(top, last), 0).astype(np.int64), last)
 
 
 def workspace(faces: int) -> tuple[NDArray[np.int64], Real]:
     """Room for the panels' levels and for their nodes.
 
-    That is 28 doublings, and as many halvings and doublings again at each resonance.
+    That is 14 panels without a resonance, and up to two for each level at a resonance.
     """
-    panels = 256 * min(faces, 16)
+    panels = 128 * min(faces, 16)
     # Rows a multiple of 4096 bytes apart would compete for one set of the cache.
     return np.empty(2 * panels, np.int64), np.zeros((SERIES_ROWS, panels * NODES + 8))
 
 
 @compiled
-def double_panels(top: int, last: float, levels: NDArray[np.int64]) -> int:
+def lay_panels(top: int, last: float, levels: NDArray[np.int64]) -> int:
     """Cover the orders after `top`, to past `last`. A panel of level k has NODES·2^k of them."""
     start, count, level = top + 1, 0, 0
     while start <= last:
-        # Its centre stays three half-lengths from the turning points, at n = |z| < top/3.
-        while 2 * (NODES << level) <= start - top // 3:
+        # Its centre stays 5/3 half-lengths from the turning points, at n = |z| < top/3.
+        while 2 * (NODES << level) <= 3 * start - top:
             level += 1
         levels[count] = level
         start, count = start + (NODES << level), count + 1
@@ -95,9 +97,7 @@ def double_panels(top: int, last: float, levels: NDArray[np.int64]) -> int:
 
 
 @compiled
-def place_nodes(
-    top: int, panels: int, levels: NDArray[np.int64], series: Real, table: Complex
-) -> int:
+def place_nodes(top: int, panels: int, levels: NDArray[np.int64], series: Real, table: Real) -> int:
     """Put the panels' orders into both tables, and return their number.
 
     The power series are expanded only from where the nodes differ from the last particle's.
@@ -120,19 +120,19 @@ def place_nodes(
 
 
 @compiled
-def halve_rough_panels(top: int, panels: int, levels: NDArray[np.int64], table: Complex) -> int:
+def halve_rough_panels(top: int, panels: int, levels: NDArray[np.int64], table: Real) -> int:
     """The new number of panels, or 0 if there is no room for them."""
     room, count = len(levels) // 2, 0
     for panel in range(panels):
-        level, ninth, eighth, size = levels[panel], 0j, 0j, 0.0
+        level, highest, second, size = levels[panel], 0j, 0j, 0.0
         for j in range(np.uint64(NODES)):
-            value = table[POLES, np.uint64(top + panel * NODES) + j]
+            value = load(table, POLES, np.uint64(top + panel * NODES) + j)
             a, b = _DIFFERENCES[level, 0, j], _DIFFERENCES[level, 1, j]
-            ninth += complex(a * value.real, a * value.imag)
-            eighth += complex(b * value.real, b * value.imag)
+            highest += complex(a * value.real, a * value.imag)
+            second += complex(b * value.real, b * value.imag)
             size += math.fabs(value.real) + math.fabs(value.imag)
-        roughness = math.fabs(ninth.real) + math.fabs(ninth.imag)
-        roughness += math.fabs(eighth.real) + math.fabs(eighth.imag)
+        roughness = math.fabs(highest.real) + math.fabs(highest.imag)
+        roughness += math.fabs(second.real) + math.fabs(second.imag)
         rough = int(level > 0 and not roughness < _ROUGHNESS / NODES * size)
         if count + 2 > room:
             return 0

@@ -10,27 +10,36 @@ Loops count with unsigned integers: the test for a negative index would stop the
 """
 
 import math
+from typing import Any, TypeVar
 
 import numpy as np
 
-from sphstudy._jit import compiled, fma, inlined
-from sphstudy._kernels.arrays import Complex, Real
-from sphstudy._special.complexes import norm, reciprocal, scaled
-from sphstudy._special.riccati import starting_order, step_down, step_up
+from sphstudy._jit import compiled, inlined
+from sphstudy._kernels.arrays import Real
+from sphstudy._special.complexes import load, norm, reciprocal, scaled, store
+from sphstudy._special.riccati import recurrence_start, step_down, step_up
+from sphstudy._special.smooth_sums import falling_exp
 
-#: Rows of the table. They describe the face in hand and the shell that leads up to it.
+#: z² is real around a bare sphere, whose series then take half the work.
+Z = TypeVar("Z", float, complex)
+
+#: Rows of the table, for the face in hand and the shell that leads up to it. N is the order. The
+#: others are complex and take two rows each, since a loop over complex arrays would not vectorise.
+N = 0
 (
-    N,  # The order
     U_IN,  # u_n on the inner side of the face
     S_IN,  # s_n there
     U_OUT,  # The same on the outer side
     S_OUT,
-    CHANGE,  # U_IN − U_OUT, with all its digits
     U_START,  # The same at the shell's other end
     S_START,
+    CHANGE,  # U_IN − U_OUT, with all its digits
     RATIO,  # ζ_n at the outer end of the shell over ζ_n at its inner end
     SOLUTIONS,  # Rows from here on belong to `crossing`.
-) = range(10)
+) = range(1, 19, 2)
+
+#: How many rows u and s take together.
+SIDE = 4
 
 #: Terms of the power series. That is enough from n = 12 + 3|z| on.
 TERMS = 12
@@ -48,89 +57,84 @@ def expand(start: int, stop: int, series: Real) -> None:
 
     (2n+3+2k) U_k = Σ U_i U_(k−1−i), and the coefficients of s/z² follow from n → −n − 2 likewise.
     """
-    columns = range(np.uint64(start), np.uint64(stop))
     for row, offset, step in ((U_SERIES, 3, 2), (L_SERIES, -1, -2)):
         for k in range(TERMS):
-            for j in columns:
-                series[row + k, j] = k == 0
-            for i in range(k):
-                for j in columns:
-                    series[row + k, j] += series[row + i, j] * series[row + k - 1 - i, j]
-            for j in columns:
-                series[row + k, j] /= 2 * series[NODE, j] + (offset + step * k)
-    for k in range(TERMS):
-        for j in columns:
+            for j in range(np.uint64(start), np.uint64(stop)):
+                total = 0.0 if k else 1.0
+                for i in range(k):
+                    total += series[np.uint64(row + i), j] * series[np.uint64(row + k - 1 - i), j]
+                series[row + k, j] = total / (2 * series[NODE, j] + (offset + step * k))
+    for j in range(start, stop):
+        for k in range(TERMS):
             series[L_SERIES + k, j] /= 2 * k + 2
 
 
 @inlined
-def logarithm(z2: float, series: Real, j: int) -> tuple[float, float]:
-    """Λ_n and s_n at node `j`, for a real z²."""
-    value = slope = 0.0
-    for k in range(TERMS - 1, -1, -1):
-        slope = fma(slope, z2, value)
-        value = fma(value, z2, series[L_SERIES + k, j])
-    return z2 * value, 2 * z2 * fma(slope, z2, value)
-
-
-@inlined
-def _polynomial(a: complex, b: complex, series: Real, row: int, j: int) -> tuple[complex, complex]:
+def _polynomial(a: Z, b: complex, series: Real, row: int, j: int) -> tuple[Z, Any]:
     """p(a), and the divided difference (p(b) − p(a))/(b − a), by Horner's rule."""
-    value, difference = complex(series[row + TERMS - 1, j]), 0j
+    value, difference = series[row + TERMS - 1, j], 0.0 * b
     for k in range(TERMS - 2, -1, -1):
         difference = difference * b + value
-        value = value * a
-        value = complex(value.real + series[row + k, j], value.imag)
+        value = value * a + series[row + k, j]
     return value, difference
 
 
+@inlined
+def logarithm(z2: Z, series: Real, j: int) -> tuple[Z, Z]:
+    """Λ_n and s_n at node `j`."""
+    value, slope = _polynomial(z2, z2, series, L_SERIES, j)
+    value *= z2
+    s = value + z2 * z2 * slope
+    return value, s + s
+
+
 @compiled
-def copy_rows(source: Complex, first: int, target: Complex, to: int, rows: int, count: int) -> None:
+def copy_rows(source: Real, first: int, target: Real, to: int, rows: int, count: int) -> None:
     """Copy `count` columns of `rows` rows. A slice would take seconds to compile."""
     for row in range(rows):
-        for j in range(count):
+        for j in range(np.uint64(count)):
             target[to + row, j] = source[first + row, j]
 
 
 @compiled
 def fill_regular(
-    inner: complex,
-    outer: complex,
-    contrast: complex,
-    x: float,
+    z2_in: complex,
+    z2_out: Z,
+    step: complex,
     top: int,
     nodes: int,
     series: Real | None,
-    table: Complex,
+    table: Real,
 ) -> None:
-    """Fill U_IN, U_OUT and CHANGE for a face at `x` between two permittivities."""
-    x2 = x * x
-    z2_in, z2_out, step = scaled(inner, x2), scaled(outer, x2), scaled(contrast, x2)
+    """Fill U_IN, U_OUT and CHANGE for the two sides of a face. `step` is `z2_in` − `z2_out`."""
     u_in = u_out = change = 0j
-    start = max(starting_order(top, np.sqrt(z2_in)), starting_order(top, np.sqrt(z2_out)))
+    start = max(recurrence_start(top, z2_in), recurrence_start(top, complex(z2_out)))
     for n in range(start, 0, -1):
-        u_in, u_out, change = step_down(float(n), z2_in, z2_out, step, u_in, u_out, change)
+        u_in, u_out, change = step_down(float(n), z2_in, complex(z2_out), step, u_in, u_out, change)
         if n <= top:
-            table[U_IN, n - 1], table[U_OUT, n - 1], table[CHANGE, n - 1] = u_in, u_out, change
+            store(table, U_IN, np.uint64(n - 1), u_in)
+            store(table, U_OUT, np.uint64(n - 1), u_out)
+            store(table, CHANGE, np.uint64(n - 1), change)
     if series is not None:
         for j in range(np.uint64(nodes)):
-            u_out, difference = _polynomial(z2_out, z2_in, series, U_SERIES, j)
+            value, difference = _polynomial(z2_out, z2_in, series, U_SERIES, j)
             column, change = np.uint64(top) + j, difference * step
-            table[U_IN, column], table[U_OUT, column] = u_out + change, u_out
-            table[CHANGE, column] = change
+            store(table, U_IN, column, value + change)
+            store(table, U_OUT, column, complex(value))
+            store(table, CHANGE, column, change)
 
 
 @compiled
 def fill_second(
-    z2: complex, s: complex, top: int, nodes: int, series: Real | None, table: Complex, row: int
+    z2: Z, s: complex, top: int, nodes: int, series: Real | None, table: Real, row: int
 ) -> None:
     """Fill `row` with s_n(z), given s_0. In the tail all second solutions are the same."""
-    for n in range(1, top + 1):
-        table[row, n - 1] = s = step_up(float(n), z2, s)
+    for j in range(np.uint64(top)):
+        s = step_up(table[N, j], complex(z2), s)
+        store(table, row, j, s)
     if series is not None:
         for j in range(np.uint64(nodes)):
-            value, slope = _polynomial(z2, z2, series, L_SERIES, j)
-            table[row, np.uint64(top) + j] = scaled(z2 * (value + z2 * slope), 2.0)
+            store(table, row, np.uint64(top) + j, complex(logarithm(z2, series, j)[1]))
 
 
 @compiled
@@ -143,44 +147,47 @@ def fill_ratio(
     top: int,
     nodes: int,
     series: Real | None,
-    table: Complex,
+    table: Real,
 ) -> None:
     """Fill RATIO for a shell that ends at `z2`, given that of order 0.
 
     Rows `first` and `last` hold s_n at its two ends, and `span` is ln(r_last/r_first).
     """
     stretch = math.exp(span)
-    for j in range(top):
-        ratio *= scaled(table[first, j] * reciprocal(table[last, j]), stretch)
-        table[RATIO, j] = ratio = ratio if norm(ratio) > _NEGLIGIBLE else 0j
+    for j in range(np.uint64(top)):
+        ratio *= scaled(load(table, first, j) * reciprocal(load(table, last, j)), stretch)
+        ratio = ratio if norm(ratio) > _NEGLIGIBLE else 0j
+        store(table, RATIO, j, ratio)
     if series is not None:
         start, step = scaled(z2, stretch**-2), scaled(z2, -math.expm1(-2 * span))
-        for j in range(nodes):
+        for j in range(np.uint64(nodes)):
             value, difference = _polynomial(start, z2, series, L_SERIES, j)
-            power = step * (value + z2 * difference) - table[N, top + j].real * span
-            size = math.exp(power.real) if power.real > -230 else 0.0
-            table[RATIO, top + j] = complex(
-                size * math.cos(power.imag), size * math.sin(power.imag)
-            )
+            power = step * (value + z2 * difference) - series[NODE, j] * span
+            store(table, RATIO, np.uint64(top) + j, complex(falling_exp(power.real), power.imag))
+        # Only a shell that absorbs turns the phase, whose sine and cosine do not vectorise.
+        for j in range(np.uint64(top), np.uint64(top + nodes if z2.imag else top)):
+            size, phase = table[RATIO, j], table[RATIO + 1, j]
+            store(table, RATIO, j, complex(size * math.cos(phase), size * math.sin(phase)))
 
 
 @compiled
-def fill_longitudinal(z2: complex, top: int, nodes: int, table: Complex) -> None:
+def fill_longitudinal(z2: complex, top: int, nodes: int, table: Real) -> None:
     """Fill U_START, which the core does not need, with u_n(k_L a), given `z2` = (k_L a)².
 
     The tail may start below |k_L a| if the wave is evanescent, so it takes continued fractions.
     """
-    z, u = np.sqrt(z2), 0j
-    for n in range(starting_order(top, z), 0, -1):
+    size2, u = math.sqrt(norm(z2)), 0j
+    for n in range(recurrence_start(top, z2), 0, -1):
         u = reciprocal((2 * n + 3) - z2 * u)
-        table[U_START, min(n, top) - 1] = u
+        store(table, U_START, np.uint64(min(n, top) - 1), u)
     depth, first = 16, top + 1
-    if nodes and 9 * norm(z) > first * first:
-        depth += int(math.sqrt(first * first + 50 * norm(z) / abs(z.imag))) - first
+    if nodes and 9 * size2 > first * first:
+        damping = math.sqrt((size2 - z2.real) / 2)  # |Im z|
+        depth += int(math.sqrt(first * first + 50 * size2 / damping)) - first
     columns = range(np.uint64(top), np.uint64(top + nodes))
     for j in columns:
-        table[U_START, j] = 0j
+        store(table, U_START, j, 0j)
     for above in range(depth, -1, -1):
         for j in columns:
-            lead = 2 * (table[N, j].real + above) + 3
-            table[U_START, j] = reciprocal(lead - z2 * table[U_START, j])
+            lead = 2 * (table[N, j] + above) + 3
+            store(table, U_START, j, reciprocal(lead - z2 * load(table, U_START, j)))

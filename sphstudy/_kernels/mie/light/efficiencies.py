@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import compiled, inlined
-from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axes import flat
 from sphstudy._kernels.mie.crossing import Face, local_core, wronskian
 from sphstudy._kernels.mie.faces import Packed, Records, is_complete, pack
@@ -24,7 +24,7 @@ from sphstudy._kernels.mie.response import ORDER, coefficient, respond, workspac
 from sphstudy._kernels.particle import Particle
 from sphstudy._notices import report_nan
 from sphstudy._special.complexes import norm, scaled
-from sphstudy._special.riccati import last_order, starting_order, step_down, step_up
+from sphstudy._special.riccati import last_order, recurrence_start, step_down, step_up
 
 #: Row n of the table holds u_n(z), u_n(x) and their difference, and then a_n, b_n and their loss.
 _U_IN, _U_OUT, _CHANGE, _ROW = _A, _B, _LOSS, _ = slots(3)
@@ -65,7 +65,7 @@ def _recur_down(faces: Records, top: int, area: Real, table: Real) -> None:
         x2 = face.size * face.size
         z2 = scaled(face.inner, x2)
         if norm(z2) > _MODEST**4:
-            start = max(start, starting_order(top, np.sqrt(z2)))
+            start = max(start, recurrence_start(top, z2))
         else:
             largest = max(largest, norm(z2))
         largest = max(largest, x2 * x2)
@@ -105,7 +105,7 @@ def _recur_up(count: int, top: int, area: Real, table: Real) -> None:
 
 
 @compiled
-def _layered(faces: Records, top: int, work: Complex, orders: Records, table: Real) -> None:
+def _layered(faces: Records, top: int, work: Real, orders: Records, table: Real) -> None:
     """Fill the table with the coefficients of any particles."""
     for j in range(len(faces)):
         respond(faces[j], True, top, work, orders)
@@ -146,7 +146,7 @@ def _solve(
     area: Real,
     table: Real,
     bare: bool | None,
-    work: tuple[Complex, Records] | None,
+    work: tuple[Real, Records] | None,
     out: Real,
 ) -> None:
     """Either `bare` or the `work` space of `respond` is None, and its branch is not compiled."""

@@ -108,7 +108,7 @@ def _solve(
     tops: NDArray[np.int64],
     points: Points,
     truncation: Truncation,
-    tables: tuple[Complex, Complex, Records, Records, Real, Complex],
+    tables: tuple[Real, Complex, Records, Records, Real, Complex],
     out: Complex,
 ) -> None:
     table, derivatives, orders, waves, area, u = tables

@@ -20,7 +20,7 @@ from sphstudy._kernels.mie.faces import Records
 from sphstudy._kernels.mie.light.lanes import LANES, get, put, slots
 from sphstudy._kernels.mie.light.truncation import weight
 from sphstudy._special.complexes import reciprocal, scaled
-from sphstudy._special.riccati import starting_order
+from sphstudy._special.riccati import recurrence_start
 
 #: One order in one layer, whose faces are at z₁ = k·inner and z₂ = k·outer.
 WAVE = np.dtype(
@@ -85,7 +85,7 @@ def fill_u(k: complex, count: int, top: int, area: Real, u: Complex) -> None:
     for j in range(count):
         largest = max(largest, area[R + j])
         put(area, _U + j, 0j)
-    for n in range(starting_order(top, scaled(k, largest)), -1, -1):
+    for n in range(recurrence_start(top, scaled(k * k, largest * largest)), -1, -1):
         row = np.uint64(min(n, top) * count)
         for j in range(count):
             below = (2.0 * n + 3) - scaled(k2, area[R + j] * area[R + j]) * get(area, _U + j)
