@@ -33,6 +33,16 @@ def _visit_math(translator, node):
     raise nodes.SkipNode
 
 
+def _escape_bars(app, what, name, obj, options, lines):
+    """In a docstring |x| is a modulus, and not a substitution."""
+    is_literal = False
+    for number, line in enumerate(lines):
+        is_literal = is_literal and (not line or line.startswith(" "))
+        lines[number] = line if is_literal else line.replace("|", r"\|")
+        is_literal = is_literal or line.endswith("::")
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _escape_bars, priority=100)
     app.add_html_math_renderer("mathml", (_visit_math, None), (_visit_math, None))
     app.connect("builder-inited", lambda app: draw_gallery.run())

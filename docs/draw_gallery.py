@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import matplotlib
+from click.testing import CliRunner
 
 from sphstudy._cli import main
 
@@ -20,7 +21,9 @@ def _draw(study: Path, picture: Path) -> None:
     if picture.exists() and picture.stat().st_mtime > max(p.stat().st_mtime for p in sources):
         return
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        main(["run", str(study)], standalone_mode=False)
+        run = CliRunner().invoke(main, ["run", str(study)])
+        if run.exit_code:
+            raise RuntimeError(f"{study.name} failed:\n{run.output}")
         shutil.move(picture.name, picture)
 
 
