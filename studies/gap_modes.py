@@ -1,4 +1,4 @@
-"""Gap modes of a gold dimer: as the spheres approach, they move to the red and more appear.
+"""Gap modes of a gold dimer: as the spheres approach, they move to the red and more of them appear.
 
 The rate rises as the inverse cube of the separation, which hides the modes. Dividing by the rate
 beside one sphere, at the same distance, takes that trend out.
@@ -41,6 +41,7 @@ def plot(result):
         figure.colorbar(mesh, ax=ax, label=values.long_name)
         ax.set(xlabel="wavelength in vacuum [nm]", ylabel="separation [nm]", yscale="log")
         ax.set_yticks([0.5, 1, 2, 5], ["0.5", "1", "2", "5"])
+        ax.minorticks_off()
         ax.label_outer()
     figure.suptitle(
         f"Two {result.sphere.item()} spheres of radius {result.radius.item():g} nm in "

@@ -9,7 +9,7 @@ from sphstudy._kernels.accuracy import EPSILON, SMALLEST_GAP
 from sphstudy._kernels.mie import dimer
 from sphstudy._kernels.mie.dimer import limits
 from sphstudy._kernels.mie.limits import LARGEST_REACH
-from sphstudy._kernels.particle import Oriented, Rates
+from sphstudy._kernels.particle import Rates
 from sphstudy._kernels.quasistatic import pair
 from sphstudy._notices import report_nan
 from sphstudy._solvers.block import Block
@@ -20,7 +20,7 @@ from sphstudy._solvers.quasistatic import check_no_series
 from sphstudy._solvers.scene import Scene, check_gap
 
 _ROUNDING = 1 + 1e-9  # Rounding at a limit is inside it.
-_IN_THE_GAP = f"below separation by at least {SMALLEST_GAP:g} of the second body's radius"
+_IN_THE_GAP = f"below separation, by at least {SMALLEST_GAP:g} radii"
 
 
 def _room(separation: Any, distance: Any, radius: Any) -> Any:
@@ -71,7 +71,7 @@ def _closeness(bounds: Bounds, used: xr.Variable, choose: Any) -> float:
 def _check_separation(closeness: float, limit: float, which: str, model: str, more: str) -> None:
     if closeness * limit > _ROUNDING:
         raise ValueError(
-            f"separation / radius goes down to {1 / closeness:.3g} for the {which} sphere, below "
+            f"separation / radius goes down to {1 / closeness:.3g} for the {which}, below "
             f"the limit of {limit:g} for model={model!r}. Use a larger separation{more}; lengths "
             "are in nm."
         )
@@ -81,7 +81,7 @@ def _review_quasistatic(scene: Scene, used: xr.Variable) -> Cost:
     check_no_series(scene, "two bodies")
     bounds, limit = scene.bounds, pair.SMALLEST_SEPARATION
     closeness = _closeness(bounds, used, np.minimum)
-    which = "smaller" if bounds.neighbour else "one"
+    which = "smaller sphere" if bounds.neighbour else "sphere"
     _check_separation(closeness, limit, which, "quasistatic", " or a smaller radius")
     _check_emitter(scene)
     if not closeness > 0:
@@ -101,7 +101,8 @@ def _pair(block: Block) -> pair.Pair:
 
 
 def _self_field(block: Block, rtol: float, method: str) -> np.ndarray:
-    return block.oriented(Oriented(*pair.self_field(_pair(block), _in_the_gap(block), rtol)))
+    perpendicular, parallel = pair.self_field(_pair(block), _in_the_gap(block), rtol)
+    return block.radial * perpendicular + block.lateral * parallel
 
 
 def _quasistatic_decay_rate(
@@ -131,7 +132,7 @@ def _review_full_wave(scene: Scene, used: xr.Variable) -> Cost:
         _closeness(bounds, used, np.minimum) * pair.SMALLEST_SEPARATION <= _ROUNDING
     )
     other = ", or model='quasistatic'" if has_other else " or a smaller radius"
-    _check_separation(closeness, limits.SMALLEST_SEPARATION, "larger", "mie", other)
+    _check_separation(closeness, limits.SMALLEST_SEPARATION, "larger sphere", "mie", other)
     _check_emitter(scene)
     k, radii = bounds.wavenumber, [outline.outer_radius for outline in outlines]
     length = greatest(lambda k, a, b, s: k * (a + b + s), k, *radii, bounds.separation)

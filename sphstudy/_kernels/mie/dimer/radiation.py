@@ -14,9 +14,7 @@ from sphstudy._kernels.mie.dimer.spectrum import spectra
 from sphstudy._kernels.mie.dimer.waves import Waves, propagating
 
 
-def radiated(
-    sides: Sequence[Side], reaches: Sequence[Real], scattered: Sequence[Sequence[Complex]]
-) -> Real:
+def radiated(sides: Sequence[Side], reaches: Real, scattered: Sequence[Sequence[Complex]]) -> Real:
     """The radiative rate for each m (rows) and dipole. `scattered` is indexed by m, then side."""
     length, degree = reaches[0][0] + reaches[1][0], sum(side.bright for side in sides)
     power = np.zeros((2, len(reaches[0])))

@@ -53,6 +53,10 @@ class Side(NamedTuple):
         """How many of the last orders should add nothing."""
         return self.top // _PARTS + 1
 
+    def is_like(self, other: "Side") -> bool:
+        tables = (self.response, other.response), (self.loss, other.loss)
+        return self.size == other.size and all(np.array_equal(*both) for both in tables)
+
     def up_to(self, top: int) -> "Side":
         return Side(self.size, self.fall[:top], self.response[:top], self.loss[:top])
 
@@ -102,5 +106,5 @@ def truncated(sphere: Sphere, other: float, length: float, reach: Real, exponent
     light = abs(side.sources(np.concatenate([dipoles, images]))[0])
     terms = abs(side.response).sum(axis=1, keepdims=True) * light[:, :2] * light[:, 2:]
     left = np.cumsum(terms[::-1], axis=0)
-    needed = np.count_nonzero(~(left <= left[-1] * math.exp(-exponent)).all(axis=1))
+    needed = int((left > left[-1] * math.exp(-exponent)).any(axis=1).sum())
     return side.up_to(needed + needed // (_PARTS - 1) + 2)

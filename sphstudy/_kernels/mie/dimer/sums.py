@@ -17,12 +17,21 @@ _SUMS = np.dtype(
         ("coupling", complex),  # −a s g
         ("own_loss", float),  # L |s|²
         ("loss", float),  # L |s + g|²
-        ("magnitude", float),  # |a| (|s|² + |s + g|²)
+        ("noise", float),  # What rounding does to the echo, over EPSILON
         ("change", float),  # |a| |g| (2|s| + |g|), the most that g can change
         ("last_change", float),  # The same over the spare orders ...
         ("last_loss", float),  # ... and with |L| for |a|
     ]
 )
+
+
+class Orders(NamedTuple):
+    """A sphere's rows for one m."""
+
+    size: float  # x
+    response: Complex  # a
+    loss: Real  # L
+    spare: int  # Rows at the end that should add nothing
 
 
 class Totals(NamedTuple):
@@ -35,9 +44,8 @@ class Totals(NamedTuple):
 
 
 @compiled
-def _add_orders(
-    response: Complex, loss: Real, spare: int, s: Complex, g: Complex, sums: np.ndarray
-) -> None:
+def _add_orders(orders: Orders, s: Complex, g: Complex, sums: np.ndarray) -> None:
+    size, response, loss, spare = orders
     for n in range(len(response)):
         a, strength = response[n], abs(response[n])
         for j in range(len(sums)):
@@ -48,22 +56,21 @@ def _add_orders(
             total.coupling -= a * s[n, j] * g[n, j]
             total.own_loss += loss[n] * direct
             total.loss += loss[n] * lit
-            total.magnitude += strength * (direct + lit)
+            # On a sharp resonance of the sphere itself, rounding x moves a by about x a² EPSILON.
+            total.noise += strength * (16 * (direct + lit) + 2 * size * strength * lit)
             total.change += strength * change
             if n >= len(response) - spare:
                 total.last_change += strength * change
                 total.last_loss += abs(loss[n]) * change
 
 
-def summed(
-    response: Complex, loss: Real, spare: int, s: Complex, g: Complex, own_loss: Real
-) -> np.ndarray:
+def summed(orders: Orders, s: Complex, g: Complex, own_loss: Real) -> np.ndarray:
     """A record for each dipole (column). `own_loss` is that of the sphere alone, in all orders."""
     sums = np.zeros(s.shape[1], _SUMS)
-    _add_orders(response, loss, spare, s, g, sums)
+    _add_orders(orders, s, g, sums)
     # Where the other sphere screens this one, rounding in the difference would swamp what is left.
     beyond = own_loss - sums["own_loss"]
-    rounding = (ROUNDING_FLOOR + EPSILON * len(loss) / 4) * abs(own_loss)
+    rounding = (ROUNDING_FLOOR + EPSILON * len(s) / 4) * abs(own_loss)
     sums["loss"] += np.where(abs(beyond) > rounding, beyond, 0.0)
     return sums
 
@@ -79,5 +86,5 @@ def totals(first: np.ndarray, second: np.ndarray) -> Totals:
             both["last_change"] / (both["change"] + tiny),
             both["last_loss"] / (abs(both["loss"]) + tiny),
         ),
-        16 * EPSILON * both["magnitude"] / (1 + abs(both["own_echo"] + both["coupling"])),
+        EPSILON * both["noise"] / (1 + abs(both["own_echo"] + both["coupling"])),
     )

@@ -21,7 +21,7 @@ from sphstudy._kernels.mie.dimer import limits
 from sphstudy._kernels.mie.dimer.radiation import radiated
 from sphstudy._kernels.mie.dimer.side import Side, Sphere, truncated
 from sphstudy._kernels.mie.dimer.spectrum import Spectrum, spectra
-from sphstudy._kernels.mie.dimer.sums import Totals, summed, totals
+from sphstudy._kernels.mie.dimer.sums import Orders, Totals, summed, totals
 from sphstudy._kernels.mie.dimer.waves import Waves, between
 from sphstudy._notices import report_nan
 
@@ -45,11 +45,9 @@ _WORST_ROUNDING = 1e-9
 class _Channel(NamedTuple):
     """A sphere for one m."""
 
+    orders: Orders
     spectrum: Spectrum  # U
-    response: Complex  # a
-    loss: Real
     reflection: Complex  # R
-    spare: int  # Rows at the end that should add nothing
 
 
 class _System:
@@ -64,17 +62,17 @@ class _System:
         """The orders that each sphere scatters, and their sums."""
         first, second = self._pair
         p1, p2 = (
-            -channel.spectrum.emitted(channel.response[:, None] * s)
+            -channel.spectrum.emitted(channel.orders.response[:, None] * s)
             for channel, s in zip(self._pair, sources, strict=True)
         )
         v1 = np.linalg.solve(self._matrix, first.reflection @ p2 - p1)
-        arriving = p2 - second.reflection @ v1, v1
+        arriving: list[Complex] = [np.subtract(p2, second.reflection @ v1), v1]
         scattered, sums = [], []
         for channel, s, v, own in zip(self._pair, sources, arriving, own_losses, strict=True):
             g = channel.spectrum.received(v)
-            sums.append(summed(channel.response, channel.loss, channel.spare, s, g, own))
+            sums.append(summed(channel.orders, s, g, own))
             g += s
-            g *= -channel.response[:, None]
+            g *= -channel.orders.response[:, None]
             scattered.append(g)
         return scattered, totals(*sums)
 
@@ -83,8 +81,8 @@ def _channels(side: Side, waves: Waves, gap: float) -> list[_Channel]:
     channels = []
     for kinds, spectrum in enumerate(spectra(side.fall, waves, side.size + gap / 2), 1):
         response, loss = side.response[:, :kinds].flatten(), side.loss[:, :kinds].flatten()
-        reflection = spectrum.reflection(response)
-        channels.append(_Channel(spectrum, response, loss, reflection, kinds * side.spare))
+        orders = Orders(side.size, response, loss, kinds * side.spare)
+        channels.append(_Channel(orders, spectrum, spectrum.reflection(response)))
     return channels
 
 
@@ -93,7 +91,7 @@ def _systems(first: Side, second: Side, gap: float) -> list[_System]:
     sizes = first.size + second.size
     waves = between(sizes, sizes + gap, first.top + second.top, first.bright + second.bright)
     own = _channels(first, waves, gap)
-    other = own if all(map(np.array_equal, first, second)) else _channels(second, waves, gap)
+    other = own if first.is_like(second) else _channels(second, waves, gap)
     return list(map(_System, own, other))
 
 
@@ -142,8 +140,8 @@ def solve(
         sound = (found.rounding <= max(rtol, _WORST_ROUNDING)).all(axis=0)
         if not (short | sound).all():
             report_nan(
-                "Some points are NaN: the pair is on a resonance so sharp that rounding spoils "
-                "the answer. Give the spheres some loss, or raise rtol."
+                "Some points are NaN: the spheres are on a resonance so sharp that rounding spoils "
+                "the answer. Give them some loss, or raise rtol."
             )
         values = radiative, found.nonradiative, found.shift
         result[..., todo] = np.where(sound & ~short, values, np.nan)

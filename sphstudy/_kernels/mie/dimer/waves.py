@@ -64,7 +64,8 @@ def propagating(span: float, length: float, degree: int) -> list[Waves]:
     width = span / panels
     frequency = length * width / 2 + degree * math.sqrt(width / 2)
     nodes, weights = _gauss_rule(8 * math.ceil((frequency / 2 + 5 * math.cbrt(frequency) + 3) / 8))
-    return [Waves((i + nodes) * complex(width), weights * complex(width)) for i in range(panels)]
+    versines, weights = (np.arange(panels)[:, None] + nodes) * width, weights * width
+    return [Waves(row.astype(complex), weights.astype(complex)) for row in versines]
 
 
 def between(sizes: float, length: float, degree: int, bright_degree: int) -> Waves:
@@ -78,5 +79,5 @@ def between(sizes: float, length: float, degree: int, bright_degree: int) -> Wav
     sine = min(1.5 * sizes / length, 1.0) if sizes > _SMALL else 0.0
     span = sine**2 / (1 + math.sqrt(1 - sine**2))
     legs = propagating(span, length, bright_degree) if span else []
-    legs.append(Waves(span - 1j * (t / length), -1j * (weight / length)))
+    legs.append(Waves(span - 1j * (t / length), (-1j * weight / length).astype(complex)))
     return Waves(*map(np.concatenate, zip(*legs, strict=True)))

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from oracles import layers
 from oracles.dimer import dense
 from scipy.optimize import brentq
+from scipy.special import spherical_jn, spherical_yn
 
 import sphstudy as ss
 from sphstudy._kernels.mie import dimer
@@ -184,3 +185,15 @@ def test_a_resonance_too_sharp_for_doubles_is_nan():
     assert lossless(mode, 1e-4)[0] > 1e14
     with pytest.warns(ss.AccuracyWarning, match="resonance so sharp"):
         assert np.isnan(lossless(mode, 1e-12)).all()
+
+
+def test_a_whispering_gallery_mode_too_sharp_for_doubles_is_nan():
+    def denominator(x, n=12, m=3.5):
+        inner, slope = spherical_jn(n, m * x), m * spherical_jn(n, m * x, True)
+        return slope * spherical_yn(n, x) - inner * spherical_yn(n, x, True)
+
+    size = brentq(denominator, 4.4, 4.7, xtol=1e-15) * (1 + 1e-9)
+    pair = sphere(size, 12.25), sphere(1, 1)
+    assert_allclose(rates(*pair, 1, 0.3, 1e-6)[..., 0], alone(size, 12.25, 0.3), rtol=1e-6)
+    with pytest.warns(ss.AccuracyWarning, match="resonance so sharp"):
+        assert np.isnan(rates(*pair, 1, 0.3)).all()
