@@ -8,10 +8,11 @@ import math
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sphstudy._kernels import mie
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.arrays import Real
+from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.mie.dimer.side import Side, Sphere
 from sphstudy._kernels.mie.dimer.system import solve
@@ -48,20 +49,26 @@ def rates(
     wavenumber = math.tau * np.sqrt(medium) / wavelength
     gaps = matrix.by_row(wavenumber * separation)
     paths = np.array([matrix.by_cell(wavenumber * length) for length in distances])
-    # Zipped points may share a pair as well.
-    _, pairs = np.unique(
-        np.transpose([*map(matrix.by_row, described)]), axis=0, return_inverse=True
-    )
-    rows, columns = np.nonzero(np.isfinite(own).all(axis=(0, 1, 2)))
-    order = np.argsort(labels := pairs.ravel()[rows], kind="stable")
     values = np.full((3, 2, *matrix.shape), np.nan)
-    for points in filter(len, np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)):
-        row, cells = rows[points[0]], (..., rows[points], columns[points])
+    for rows, columns in _by_pair(matrix, described, np.isfinite(own).all(axis=(0, 1, 2))):
+        row, cells = rows[0], (..., rows, columns)
         spheres = [Sphere(p.faces[row, -1]["size"], partial(_side, p, row)) for p in packs]
         values[cells] = solve(spheres, gaps[row], paths[cells], own[:, 0][cells], rtol)
     values[2] += own[:, 1].sum(axis=0)
     radiative, nonradiative, moved = (Oriented(*map(matrix.as_block, both)) for both in values)
     return Rates(radiative, nonradiative, moved if shift else None)
+
+
+def _by_pair(
+    matrix: Matrix, described: list[Real | Complex], wanted: NDArray[np.bool_]
+) -> list[NDArray[np.intp]]:
+    """The rows and columns of the `wanted` cells of each pair. Zipped rows may be the same pair."""
+    table = np.transpose([matrix.by_row(array) for array in described])
+    cells = np.array(np.nonzero(wanted))
+    labels = np.unique(table, axis=0, return_inverse=True)[1].ravel()[cells[0]]
+    order = np.argsort(labels, kind="stable")
+    starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+    return np.split(cells[:, order], starts, axis=1)[1:]
 
 
 def _side(packed: Packed, row: int, top: int) -> Side:
