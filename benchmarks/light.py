@@ -62,7 +62,11 @@ def field_map():
 
     theirs, reference = shortest(peer, 3)
     error = ours.values - np.stack([theirs.e[name] for name in "xyz"], axis=-1)
-    return seconds, reference, (np.linalg.norm(error, axis=-1) / np.linalg.norm(ours, axis=-1)).max()
+    return (
+        seconds,
+        reference,
+        (np.linalg.norm(error, axis=-1) / np.linalg.norm(ours, axis=-1)).max(),
+    )
 
 
 def large_map():
@@ -79,7 +83,9 @@ def enhancement():
 
 
 def main():
-    print("| Task | Time | Peer | Its time | Times faster | Differs by |\n|---|---|---|---|---|---|")
+    print(
+        "| Task | Time | Peer | Its time | Times faster | Differs by |\n|---|---|---|---|---|---|"
+    )
     for task, peer, measure in (
         ("Cross sections, 2,000 wavelengths × 100 radii", "miepython", cross_sections),
         ("Plane-wave map of a coated sphere, 400 × 400", "PyStratify", field_map),

@@ -1,12 +1,12 @@
-"""Memory and time of `sphstudy run` as the result grows, and one worker against two.
+"""Memory and time of `sphstudy run` as the result grows, `save` against `to_netcdf`, and workers.
 
     python benchmarks/streaming.py [FOLDER]
 
-Each row is a whole run in a new process, start-up included. FOLDER needs 4.5 GB of room; by default
-it is the system's temporary folder. Prints Markdown, and exits with 1 if a memory target is missed.
+Each row is a whole run in a new process, start-up included. FOLDER needs 2.5 GB of room; by default
+it is the system's temporary folder. Prints Markdown, and exits with 1 if a target is missed.
 """
 
-import subprocess
+import statistics
 import sys
 import tempfile
 import time
@@ -24,7 +24,24 @@ def study(radii):
     return ss.decay_rate(
         wavelength=np.linspace(400, 900, 1250), radius=np.linspace(5, 30, radii),
         distance=np.geomspace(0.1, 15, 400), sphere="gold", medium="water",
+        model="quasistatic",
     )
+"""
+# Prints the seconds from a lazy result to a file that is on the disk.
+SAVE = """
+import os, sys, time
+import sphstudy as ss
+from study import study
+
+study(radii=1).compute()
+result, start = study(radii=250), time.perf_counter()
+if sys.argv[1] == "save":
+    ss.save(result, "study.nc")
+else:
+    result.to_netcdf("study.nc")
+    with open("study.nc", "rb+") as file:
+        os.fsync(file.fileno())
+print(time.perf_counter() - start)
 """
 # Plain Python holds the interpreter's lock, so only processes can share this work.
 LOOP = """
@@ -43,19 +60,23 @@ def study():
 """
 
 
-def measure(folder, source, *options):
-    """Seconds, peak resident bytes of the main process, and the file's bytes."""
-    (folder / "study.py").write_text(source)
-    command = [sys.executable, "-m", "sphstudy", "run", "study.py", *options]
+def watched(folder, *arguments):
+    """Seconds and peak resident bytes of a Python process."""
     start, peak = time.perf_counter(), 0
-    with open(folder / "log", "w") as log:
-        process = psutil.Popen(command, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+    with open(folder / "out", "w") as out, open(folder / "log", "w") as log:
+        process = psutil.Popen([sys.executable, *arguments], cwd=folder, stdout=out, stderr=log)
         while process.poll() is None:
             peak = max(peak, resident_peak(process))
             time.sleep(0.01)
-    seconds = time.perf_counter() - start
     if process.returncode:
         sys.exit((folder / "log").read_text())
+    return time.perf_counter() - start, peak
+
+
+def measure(folder, source, *options):
+    """Seconds, peak resident bytes of the main process, and the file's bytes."""
+    (folder / "study.py").write_text(source)
+    seconds, peak = watched(folder, "-m", "sphstudy", "run", "study.py", *options)
     with ss.load(folder / "study.nc") as result:
         (values,) = result.values()
         if not (values > 0).all():
@@ -63,6 +84,22 @@ def measure(folder, source, *options):
     size = (folder / "study.nc").stat().st_size
     (folder / "study.nc").unlink()
     return seconds, peak, size
+
+
+def against_xarray(folder):
+    """Whether `save` takes at most 1.2 times as long as `to_netcdf`, and under 500 MB."""
+    (folder / "study.py").write_text(GRID)
+    runs = {"save": [], "to_netcdf": []}
+    for way in [*runs] * 3:
+        peak = watched(folder, "-c", SAVE, way)[1]
+        runs[way].append((float((folder / "out").read_text()), peak))
+        (folder / "study.nc").unlink()
+    seconds = {way: statistics.median(s for s, _ in own) for way, own in runs.items()}
+    peaks = {way: max(peak for _, peak in own) for way, own in runs.items()}
+    print("\n| 2 GB, with a flush | Median of 3 | Peak memory |\n|---|---|---|")
+    for way in runs:
+        print(f"| `{way}` | {seconds[way]:.1f} s | {peaks[way] / 1e6:.0f} MB |")
+    return seconds["save"] <= 1.2 * seconds["to_netcdf"] and peaks["save"] < 500e6
 
 
 def resident_peak(process):
@@ -94,13 +131,14 @@ def main():
         print(
             f"\nStart-up takes {start_up:.1f} s. 2 GB takes {ratio:.2f} times the memory of 0.2 GB."
         )
+        keeps_up = against_xarray(folder)
 
         print("\n| A solver in plain Python | Time | Speed-up |\n|---|---|---|")
         one, two = (measure(folder, LOOP, f"--workers={count}")[0] for count in (1, 2))
         print(
             f"| `--workers 1` | {one:.1f} s | |\n| `--workers 2` | {two:.1f} s | {one / two:.2f} |"
         )
-    return 0 if peaks[-1] < 1e9 and ratio < 1.5 else 1
+    return 0 if keeps_up and peaks[-1] < 500e6 and ratio < 1.5 else 1
 
 
 if __name__ == "__main__":

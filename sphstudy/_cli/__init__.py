@@ -33,13 +33,14 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Run a subcommand. An error, an interruption or a warning of ours is one line."""
-        show_others = warnings.showwarning
+        show_others, shown = warnings.showwarning, set()
 
         def show(message: Warning | str, category: type[Warning], *args: Any, **more: Any) -> None:
-            if issubclass(category, SphstudyWarning):
-                click.echo(f"Warning: {_one_line(message)}", err=True)
-            else:
+            if not issubclass(category, SphstudyWarning):
                 show_others(message, category, *args, **more)
+            elif (line := _one_line(message)) not in shown:  # A worker's copy may come late.
+                shown.add(line)
+                click.echo(f"Warning: {line}", err=True)
 
         warnings.showwarning = show
         try:

@@ -55,7 +55,8 @@ def compute(
         return run_on_cluster(client, arrays, blocks, unpack, progress)
     except BlockError as failure:
         block, error = failure.args
-    error.add_note(f"This happened in the block of {_whereabouts(layout, block)}.")
+    note = f"This happened in the block of {_whereabouts(layout, block)}."
+    error.__notes__ = [note, *getattr(error, "__notes__", ())]
     raise error
 
 

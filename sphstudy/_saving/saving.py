@@ -119,8 +119,8 @@ class Job:
                 self.draft.seal(self.layout, self._attributes())
         except BaseException as error:
             notes = getattr(error, "__notes__", [""])
-            if notes[-1].startswith("This happened"):
-                notes[-1] += f" {self._kept()}"
+            if notes[0].startswith("This happened"):
+                notes[0] += f" {self._kept()}"
             elif isinstance(error, KeyboardInterrupt):
                 error.add_note(self._kept())
             raise

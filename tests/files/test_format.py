@@ -130,7 +130,16 @@ def test_load_returns_what_was_saved(tmp_path, case, lazy):
 def check_cf(*paths):
     checker = Path(sys.executable).with_name("compliance-checker")
     done = subprocess.run([checker, "-t", "cf:1.11", *paths], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.stdout.count("Compliance Checker Report") == len(paths), done.stderr
+    assert "exception" not in done.stderr
+    # It takes a list of labels, whose second dimension is their length, for multi-dimensional.
+    labels = {
+        f"* {name} shares the same name as one of its dimensions"
+        for path in paths
+        for name, variable in xr.load_dataset(path, decode_cf=False).variables.items()
+        if variable.dtype == "S1" and variable.dims[:-1] == (name,)
+    }
+    assert {line for line in done.stdout.splitlines() if line.startswith("*")} <= labels
 
 
 def test_awkward_results_follow_cf(tmp_path):

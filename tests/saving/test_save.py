@@ -101,7 +101,8 @@ def test_few_blocks_are_alive_at_once(kind):
 
 def test_threads_share_the_cores_with_no_blas_threads():
     def blas_threads(block):
-        return block + max(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+        pools = threadpoolctl.ThreadpoolController().select(user_api="blas").info()
+        return block + max(pool["num_threads"] for pool in pools)
 
     with threadpoolctl.threadpool_limits(2):
         ss.save(xr.DataArray(da.zeros(4, chunks=1).map_blocks(blas_threads), name="result"), "a.nc")
