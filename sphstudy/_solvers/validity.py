@@ -62,10 +62,11 @@ def review_quasistatic(scene: Scene) -> None:
 
 def _in_words(error: Error) -> str:
     where = ", ".join(f"{name} {value:.4g} nm" for name, value in error.lengths.items())
+    size = f"about {100 * error.size:.0f}%{' or more' * error.is_sample}"
     return (
-        f"No model is named, and the quasi-static {error.quantity} is off by about "
-        f"{100 * error.size:.0f}%{' or more' * error.is_sample}: it is {error.quasistatic:.3g} "
-        f"where the full wave gives about {error.full_wave:.3g} ({where})."
+        f"No model is named, and the quasi-static {error.quantity} is off by "
+        f"{size if error.size < 100 else 'over 10000%'}: it is {error.quasistatic:.3g} where the "
+        f"full wave gives about {error.full_wave:.3g} ({where})."
     )
 
 

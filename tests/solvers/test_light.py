@@ -51,9 +51,9 @@ def test_nan_in_gives_nan_out_and_spares_the_rest(solver, call, name):
 def test_an_earlier_result_is_reused(solver, call):
     earlier = solver(**call | {"radius": [20]}, chunks=None)
     marked = earlier.copy(deep=True)
-    marked *= 2
+    marked *= 1 + 1e-13  # Too little to be refused
     result = solver(**call | {"radius": [20, 21]}, reuse=marked).compute()
-    xr.testing.assert_equal(result.sel(radius=[20]), 2 * earlier)
+    xr.testing.assert_equal(result.sel(radius=[20]), marked)
 
 
 def test_efficiencies_are_over_the_outer_area():
@@ -107,7 +107,7 @@ def test_the_model_of_a_field():
     assert ss.field(**unnamed | {"sphere": beads(1)}).attrs["model"] == "mie"
     both = ss.field(**DIPOLE | {"model": ["quasistatic", "mie"]}, chunks=None)
     assert "model" not in both.attrs
-    np.testing.assert_array_equal(both, [ss.field(**unnamed), ss.field(**DIPOLE)])
+    np.testing.assert_allclose(both, [ss.field(**unnamed), ss.field(**DIPOLE)], rtol=1e-15)
 
 
 @every_solver

@@ -38,8 +38,8 @@ def test_against_mpmath(name):
     faces = faces_of(particle)
     points = [
         (0, 0, 0),
-        (0, 0, -faces[-1]),
-        *np.outer([*0.98 * faces, 30 * faces[-1]], directions(2)),
+        (0, 0, -1.01 * faces[-1]),
+        *np.outer([*0.98 * faces, faces[-1], 30 * faces[-1]], directions(2)),
     ]
     exact = Sphere(**particle, orders=int(faces[-1] / 30) + 32)
     for source in ("plane_wave", *DIPOLES):
@@ -80,7 +80,9 @@ def test_a_plane_wave_enters_the_largest_sphere_by_the_boundary_conditions():
     within, beyond = (
         field_at(r * normal, **particle, source="plane_wave") for r in (2e4 * (1 - 3e-15), 2e4)
     )
-    assert worst(np.cross(within, normal), np.cross(beyond, normal)) < 1e-9
+    jump = np.linalg.norm(np.cross(within - beyond, normal), axis=1)
+    # The first point is in the shadow, where terms of order 1 cancel to 1e-4.
+    assert (jump < [1e-12, *1e-9 * np.linalg.norm(beyond[1:], axis=1)]).all()
 
 
 @pytest.mark.parametrize("gap", [1e-4, 1e-3, 0.1, 30])
@@ -95,7 +97,9 @@ def test_the_reflected_field_at_a_dipole_gives_its_rate_and_shift(name, gap):
         echo = 1.5 / size**3 * field_at(point, **setting, source=source, part="reflected")[0, axis]
         rates = solve(ss.emission, **setting, orientation=source)
         exact = complex(-2 * rates.frequency_shift, rates.total - 1)
-        assert echo == pytest.approx(exact, rel=1e-12 + 1e-15 / gap, abs=0)
+        assert echo.real == pytest.approx(exact.real, abs=(1e-12 + 1e-15 / gap) * abs(exact))
+        # A distant echo is all that is left of `total` − 1, and so has the rounding of 1.
+        assert echo == pytest.approx(exact, rel=1e-12 + 1e-15 / gap, abs=1e-14)
         if np.iscomplex(particle["sphere"]) or gap > 0.01:
             assert 1 + echo.imag == pytest.approx(rates.total.item(), rel=1e-10)
 

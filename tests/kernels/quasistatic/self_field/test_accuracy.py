@@ -47,7 +47,8 @@ def test_self_field_and_decay_rate(origin, path, method):
     field = evaluate(ss.self_field, eps, gap, path, method=method)
     np.testing.assert_allclose(field, truth, rtol=1e-12)
     np.testing.assert_allclose(field.imag, truth.imag, rtol=1e-12)
-    rate = evaluate(ss.decay_rate, eps, gap, path, method=method, wavelength=2e7 * np.pi)
+    setting = {"model": "quasistatic", "method": method, "wavelength": 2e7 * np.pi}
+    rate = evaluate(ss.decay_rate, eps, gap, path, **setting)
     np.testing.assert_allclose(rate, 1 + 1.5e21 * truth.imag, rtol=1e-12)
 
 

@@ -1,5 +1,7 @@
 """Limits and symmetries of the self-field and decay rate."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sphstudy as ss
+
+decay_rate = partial(ss.decay_rate, model="quasistatic")
 
 
 def decades(low, high):
@@ -33,7 +37,7 @@ def field(eps, gap, **options):
 @given(lossy, decades(-5.9, 1), decades(-6, 6))
 def test_scale_invariance(eps, gap, scale):
     one, other = (
-        ss.decay_rate(
+        decay_rate(
             wavelength=600 * s, radius=s, distance=gap * s, sphere=ss.permittivity(eps), chunks=None
         )
         for s in (1, scale)
@@ -65,7 +69,7 @@ def test_planar_and_far_limits(eps):
 @pytest.mark.parametrize("method", ["auto", "spherical", "spheroidal"])
 def test_a_lossless_sphere_leaves_the_rate_alone(method):
     sphere = ss.permittivity([2.25, -6.5, -1, -1.37, 0, 1])
-    assert (ss.decay_rate(**SWEEP, sphere=sphere, method=method) == 1).all()
+    assert (decay_rate(**SWEEP, sphere=sphere, method=method) == 1).all()
 
 
 def test_gain_is_the_mirror_image_of_loss():
@@ -86,7 +90,7 @@ def test_orientations():
     xr.testing.assert_identical(field(3 + 1j, 0.1, orientation=mixed.orientation), mixed)
 
 
-@pytest.mark.parametrize("solver", [ss.decay_rate, ss.self_field])
+@pytest.mark.parametrize("solver", [decay_rate, ss.self_field])
 @pytest.mark.parametrize(
     "chunks", [None, {"wavelength": 5}, {"wavelength": 17, "radius": 1, "orientation": 1}]
 )
@@ -99,8 +103,8 @@ def test_chunks_do_not_change_the_result(solver, chunks):
 @pytest.mark.parametrize("zipped", ["radius", "distance", "orientation"])
 def test_any_argument_can_be_zipped_with_the_wavelength(zipped):
     values = xr.DataArray(np.linspace(3, 15, 41), dims="wavelength")
-    result = ss.decay_rate(**{**SWEEP, zipped: values}, sphere="gold").isel(wavelength=40)
-    alone = ss.decay_rate(**{**SWEEP, zipped: 15, "wavelength": 900}, sphere="gold")
+    result = decay_rate(**{**SWEEP, zipped: values}, sphere="gold").isel(wavelength=40)
+    alone = decay_rate(**{**SWEEP, zipped: 15, "wavelength": 900}, sphere="gold")
     np.testing.assert_allclose(result, alone, rtol=1e-12)
 
 
@@ -108,7 +112,7 @@ def test_any_argument_can_be_zipped_with_the_wavelength(zipped):
 @pytest.mark.parametrize("terms", [{}, {"method": "spheroidal", "terms": 9}])
 def test_nan_in_gives_nan_out_and_no_more(count, terms):
     first_missing = np.where(np.arange(count) == 0, np.nan, 1.0)
-    rate = ss.decay_rate(
+    rate = decay_rate(
         wavelength=np.linspace(500, 600, count) * first_missing,
         radius=[np.nan, 9],
         distance=np.linspace(1, 2, count) * first_missing,
@@ -123,7 +127,7 @@ def test_nan_in_gives_nan_out_and_no_more(count, terms):
 @pytest.mark.parametrize("method", ["auto", "spherical", "spheroidal"])
 def test_lossless_resonances_are_nan_with_one_warning(method):
     sphere = ss.permittivity([-2, -1.5, -4 / 3, -1.37, -2 + 1e-9j])
-    rate = ss.decay_rate(
+    rate = decay_rate(
         **SWEEP | {"medium": "air"}, sphere=sphere, method=method, chunks={"radius": 1}
     )
     with pytest.warns(ss.AccuracyWarning, match="lossless") as caught:
@@ -137,5 +141,5 @@ def test_inputs_are_not_modified():
     distance = xr.DataArray([1e-3, 2e-3], dims="i", attrs={"units": "um"})
     wavelength, before = np.array([500.0, 600.0]), distance.copy(deep=True)
     wavelength.flags.writeable = False
-    ss.decay_rate(wavelength=wavelength, radius=9, distance=distance, sphere="gold").compute()
+    decay_rate(wavelength=wavelength, radius=9, distance=distance, sphere="gold").compute()
     xr.testing.assert_identical(distance, before)
