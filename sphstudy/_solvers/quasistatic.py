@@ -28,17 +28,20 @@ def _review(scene: Scene, used: xr.Variable) -> Cost:
         check_gap(bounds)
     if not bounds.particle.is_bare:
         check_no_series(scene, "a coated or nonlocal particle")
-        return Cost(100.0, 1000.0 * (1 + len(bounds.particle.epsilon)))
+        return Cost(150.0, 2000.0 * (1 + len(bounds.particle.epsilon)))
     if "terms" in scene.own:
         terms = scene.own["terms"]
         return Cost(10.0 + 10.0 * float(terms.values.max()) / terms.size)
     if scene.has("method", "spherical"):
         return Cost(50.0 + float(np.fmax(1.0 / bounds.gap, 0.0)))
     materials = [bounds.particle.epsilon[0], bounds.medium]
-    materials += [] if scene.solver == "self_field" else [bounds.wavenumber]
+    materials += [] if scene.solver == "self_field" else [bounds.wavelength]
     spectral = {dim for material in materials for dim in material.dims}
-    is_grid = spectral and spectral.isdisjoint(bounds.particle.radius.dims + bounds.distance.dims)
-    return Cost(2.0 if is_grid else 40.0)
+    if not spectral or spectral.intersection(bounds.particle.radius.dims + bounds.distance.dims):
+        return Cost(20.0)
+    # On a grid, each radius and distance takes a column of a table that serves all the rest.
+    sharing = (scene.inputs.keys() | scene.own.keys()) - {"radius", "distance", "position"}
+    return Cost(2.0, 900.0, tuple(sorted(sharing)))
 
 
 def _paper(block: Block) -> tuple[Any, ...]:

@@ -13,7 +13,22 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sphstudy._jit import compiled
+from sphstudy._jit import compiled, fma, inlined
+
+_ARTANH_SERIES = 1 / np.arange(21.0, 0, -2)
+
+
+@inlined
+def lowest_q(delta: float) -> float:
+    """Q_0(1+2δ) = ½ ln(1 + 1/δ), without the call to the C library that would stop vectorising."""
+    # Take out the nearest power of two; what is left is an artanh of less than 0.18.
+    bits = np.float64(math.sqrt(2.0) * (1.0 + 1.0 / delta)).view(np.int64) >> 52
+    power = np.int64(bits << 52).view(np.float64)
+    z = fma(delta, 1.0 - power, 1.0) / fma(delta, 1.0 + power, 1.0)
+    series = 0.0
+    for i in range(len(_ARTANH_SERIES)):
+        series = fma(series, z * z, _ARTANH_SERIES[i])
+    return (bits - 1023) * (0.5 * math.log(2.0)) + z * series
 
 
 @compiled
@@ -38,7 +53,7 @@ def top_slope(order: int, excess: float) -> float:
 @compiled
 def upwards(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> None:
     """`legendre_q` by the forward recurrence, which is stable only while n²(ξ−1) is below ½."""
-    q[0], d[0] = 0.5 * math.log1p(2.0 / excess), 1.0
+    q[0], d[0] = lowest_q(0.5 * excess), 1.0
     for n in range(len(q) - 1):
         d[n + 1] = d[n] - (2 * n + 1) * excess * q[n]
         q[n + 1] = q[n] - d[n + 1] / (n + 1)

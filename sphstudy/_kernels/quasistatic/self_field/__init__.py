@@ -48,8 +48,15 @@ def decay_rate(
 
     `size` is k1·a as two factors, one that varies with `eps` and one that varies with `gap`.
     """
-    factors = 1.5 / (size[0] * size[0] * size[0]), 1.0 / (size[1] * size[1] * size[1])
-    return _solve(eps, gap, radial, lateral, factors, method, terms, rtol)
+    return _solve(eps, gap, radial, lateral, size, method, terms, rtol)
+
+
+def at_points(eps: Complex, gap: Real, method: str, rtol: float) -> tuple[Complex, Complex]:
+    """E⊥/E0 and E∥/E0, with no work shared between points."""
+    shape = np.broadcast_shapes(eps.shape, gap.shape)
+    parts = points.evaluate(flat(eps, shape), flat(gap, shape), None, np.eye(4), method, rtol)
+    fields = parts.view(complex)
+    return fields[:, 0].reshape(shape), fields[:, 1].reshape(shape)
 
 
 def _solve(
@@ -57,51 +64,50 @@ def _solve(
     gap: Real,
     radial: Real,
     lateral: Real,
-    factors: tuple[Real, Real] | None,
+    size: tuple[Real, Real] | None,
     method: str,
     terms: NDArray[np.int64] | None,
     rtol: float,
 ) -> NDArray[Any]:
-    """E/E0, or with `factors` 1 + their product times Im E/E0."""
+    """E/E0, or with `size` the decay rate."""
     if terms is not None:
         matrix = Matrix([eps, gap], [terms])
         fields = truncated.evaluate(
             matrix.by_row(eps), matrix.by_row(gap), matrix.by_cell(terms), method
         )
         both = matrix.as_block(fields[..., 0]), matrix.as_block(fields[..., 1])
-        return _combine(*both, radial, lateral, factors)
+        return _combine(*both, radial, lateral, size)
     rows: list[NDArray[Any]] = [eps]
     columns = [gap, radial, lateral]
-    if factors is not None:
-        rows, columns = [*rows, factors[0]], [*columns, factors[1]]
+    if size is not None:
+        rows, columns = [*rows, size[0]], [*columns, size[1]]
     matrix = Matrix(rows, columns)
     large = matrix.shape[0] >= _FEWEST_ROWS and matrix.shape[1] >= _FEWEST_COLUMNS
     if method != "spherical" and matrix.is_grid and large:
         by_row, by_column = map(matrix.by_row, rows), map(matrix.by_column, columns)
         return matrix.as_block(_on_grid(list(by_row), list(by_column), method, rtol))
-    return _combine(*at_points(eps, gap, method, rtol), radial, lateral, factors)
+    return _on_points(eps, gap, radial, lateral, size, method, rtol)
 
 
 def _on_grid(
     rows: list[NDArray[Any]], columns: list[Real], method: str, rtol: float
 ) -> NDArray[Any]:
-    eps, *row_factor = rows
-    gap, radial, lateral, *column_factor = columns
-    if column_factor:
-        radial, lateral = radial * column_factor[0], lateral * column_factor[0]
-    out = np.empty((len(eps), len(gap)), float if row_factor else complex)
+    eps, *row_size = rows
+    gap, radial, lateral, *column_size = columns
+    if column_size:
+        radial, lateral = radial / column_size[0] ** 3, lateral / column_size[0] ** 3
+    out = np.empty((len(eps), len(gap)), float if row_size else complex)
     for shift, members in grid.groups(eps):
-        factor = row_factor[0][members, None] if row_factor else None
+        size = (row_size[0][members, None], np.ones((1, 1))) if row_size else None
         if shift is None:
             gaps, place = np.unique(gap, return_inverse=True)
             perpendicular, parallel = at_points(eps[members, None], gaps[None], method, rtol)
             both = perpendicular[:, place], parallel[:, place]
-            factors = None if factor is None else (factor, np.ones((1, 1)))
-            out[members] = _combine(*both, radial[None], lateral[None], factors)
+            out[members] = _combine(*both, radial[None], lateral[None], size)
             continue
         table: NDArray[Any] = grid.material_table(eps[members], shift, rtol)
-        if factor is not None:
-            table = table.imag * factor
+        if size is not None:
+            table = table.imag * (1.5 / size[0] ** 3)
             table[:, 0] = 1.0
         if members[-1] - members[0] + 1 == len(members):
             grid.contract(table, shift, gap, radial, lateral, out[members[0] : members[-1] + 1])
@@ -112,11 +118,24 @@ def _on_grid(
     return out
 
 
-def at_points(eps: Complex, gap: Real, method: str, rtol: float) -> tuple[Complex, Complex]:
-    """E⊥/E0 and E∥/E0, with no work shared between points."""
-    shape = np.broadcast_shapes(eps.shape, gap.shape)
-    fields = points.evaluate(flat(eps, shape), flat(gap, shape), method, rtol)
-    return fields[0].reshape(shape), fields[1].reshape(shape)
+def _on_points(
+    eps: Complex,
+    gap: Real,
+    radial: Real,
+    lateral: Real,
+    size: tuple[Real, Real] | None,
+    method: str,
+    rtol: float,
+) -> NDArray[Any]:
+    matrix = Matrix([eps, gap, *(size or ())], [radial, lateral])
+    if not matrix.is_grid or matrix.shape[0] > np.broadcast(eps, gap).size:
+        return _combine(*at_points(eps, gap, method, rtol), radial, lateral, size)
+    # The kernel itself weighs the orientations, and spares the memory a pass.
+    both = np.stack([matrix.by_column(radial), matrix.by_column(lateral)], axis=1)
+    weights = np.kron(both, np.eye(2) if size is None else [[0.0, 1.0]])
+    product = None if size is None else matrix.by_row(size[0] * size[1])
+    out = points.evaluate(matrix.by_row(eps), matrix.by_row(gap), product, weights, method, rtol)
+    return matrix.as_block(out.view(complex) if size is None else out)
 
 
 def _combine(
@@ -124,12 +143,13 @@ def _combine(
     parallel: Complex,
     radial: Real,
     lateral: Real,
-    factors: tuple[Real, Real] | None,
+    size: tuple[Real, Real] | None,
 ) -> NDArray[Any]:
     parts: list[NDArray[Any]] = [perpendicular, parallel]
     weights = [radial, lateral]
-    if factors is not None:
-        factor = factors[0] * factors[1]
+    if size is not None:
+        product = size[0] * size[1]
+        factor = 1.5 / (product * product * product)
         parts = [factor * part.imag for part in parts] + [np.ones((1,) * perpendicular.ndim)]
         weights.append(np.ones((1,) * radial.ndim))
     matrix = Matrix(parts, weights)

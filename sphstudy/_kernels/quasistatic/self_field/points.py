@@ -2,178 +2,180 @@
 
 Most materials have a small |μ| and share one K. For them every loop runs across points, without
 calls or branches, and compiles to vector instructions. Only the others sum their multipoles alone.
+
+Q_n comes from the forward recurrence, whose error grows as P_n(1+2δ). But Σ (2n+1) c_n P_n is
+ν x^(1−ν), and the series has the weight x^K, so only x^(−μ) of that growth is left. Where that is
+large, the multipoles do it all.
 """
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sphstudy._jit import compiled, inlined
+from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.quasistatic.resonance import without_resonances
 from sphstudy._kernels.quasistatic.self_field import multipole, spheroidal
-from sphstudy._special.complexes import reciprocal, scaled
+from sphstudy._special.complexes import load, norm, reciprocal, scaled, store
+from sphstudy._special.legendre_q import lowest_q
 
-Counts = NDArray[np.uint16]
-
-_AUTO, _SPHEROIDAL, _SPHERICAL = range(3)
-_METHODS = {"auto": _AUTO, "spheroidal": _SPHEROIDAL, "spherical": _SPHERICAL}
 _COMMON_SHIFT = 8
-_BATCH = 8192  # Points sorted at a time: their arrays stay in the cache.
-_LANES = 64  # Points that go through the recurrence together.
-# The rows of their working array. _OUT starts four: both parts of both fields.
-_RE, _IM, _DELTA, _SHIFT, _LAST, _POWER, _NU_RE, _NU_IM, _Q, _D, _SUM_RE, _SUM_IM, _OUT = range(13)
+_LANES = 64  # Points that go through the series together.
+# The rows of their working array. A complex number takes two, and `_OUT` has E⊥ and then E∥.
+_EPS, _NU, _C, _SUM, _OUT = 0, 2, 4, 6, 8
+_SHIFT, _POWER, _DELTA, _Q, _D, _FALL, _LEFT, _FACTOR, _ROWS = range(12, 21)
+_NO_HEADS = np.empty((0, 6))
 
 
-def evaluate(eps: Complex, gap: Real, method: str, rtol: float) -> Complex:
-    """E⊥/E0 and E∥/E0, in two rows, for 1-D `eps` and `gap`."""
-    eps = without_resonances(eps, gap)
-    fields = np.empty((2, len(eps)), complex)
-    for start in range(0, len(eps), _BATCH):
-        batch = slice(start, start + _BATCH)
-        delta = gap[batch] * (2.0 + gap[batch])
-        shift, terms = np.empty(len(delta)), np.empty(len(delta), np.uint16)
-        points = eps[batch], delta, shift, terms
-        _plan(*points, float(rtol))
-        results = np.empty(len(delta)), fields[0, batch], fields[1, batch]
-        if method == "spherical" or shift.max() > _COMMON_SHIFT:
-            _sum_long_heads(*points, *results, _METHODS[method], float(rtol))
-        if method != "spherical":
-            order = np.argsort(terms, kind="stable")  # A radix sort, for 16 bits.
-            _finish(*points, *results, order[len(terms) - np.count_nonzero(terms) :])
-    return fields
+def evaluate(
+    eps: Complex, gap: Real, size: Real | None, weights: Real, method: str, rtol: float
+) -> Real:
+    """For 1-D arrays, a row for each point: `weights` times both parts of E⊥/E0 and of E∥/E0.
 
-
-@compiled
-def _plan(eps: Complex, delta: Real, shift: Real, terms: Counts, rtol: float) -> None:
-    """K, and the terms of L that leave a relative error below `rtol`, in Im E and in E.
-
-    `_finish` in effect replaces 1/(1−xt) in L = ∫ t^(ν−1) dt/(1−xt) by a polynomial whose relative
-    error is P_N(2t−1)/P_N(ξ). `share` bounds the part of the result that L carries. It falls like
-    δ³, so the count peaks near d/a = 1e-4 and does not grow as the gap closes. At the common K,
-    t^(ν−1) is so smooth that the error is rather Q_N(ξ)/P_N(ξ), and half the terms do.
+    With `size`, k1·a, each such sum S becomes 1 + 1.5 S/(k1·a)³.
     """
-    for i in range(len(eps)):
-        size = 1.0 / math.sqrt((eps[i].real + 1.0) ** 2 + eps[i].imag ** 2 + 1e-60)  # |μ|
-        common = not size > _COMMON_SHIFT / 3.0
-        shift[i] = _COMMON_SHIFT if common else 5.0 + np.floor(1.5 * size)
-        x = 1.0 / (1.0 + delta[i])
-        spread = (1.0 + size) * (1.0 + size * delta[i] * x)
-        share = (1.0 + 2.0 * size) * (8.0 + size) * spread * spread * (delta[i] * x * x) ** 3
-        excess = share / spheroidal.tightened(rtol, eps[i])
-        # The bits of a double bound its logarithm; a call to the C library would not vectorise.
-        bits = np.float64(excess if excess > 1.0 else 1.0).view(np.int64)
-        digits = (float(bits) * 2.0**-52 - 1022.9) * math.log(2.0)
-        # ln P_N ≥ N acosh ξ less a few, and acosh(1+2δ) ≥ 2 / √(1/δ + 1/3).
-        count = (digits + min(3.0, digits)) * math.sqrt(1.0 / delta[i] + 1.0 / 3.0)
-        count = 2.0 + count * (0.25 if common else 0.5) if excess > 1.0 else 1.0
-        terms[i] = np.int32(min(count, 65535.0))
+    eps, out = without_resonances(eps, gap), np.empty((len(eps), len(weights)))
+    points = eps, gap, gap[:0] if size is None else size, weights, float(rtol), out
+    done = 0 if method == "spherical" else _sum(*points, _NO_HEADS, 0)
+    if done < len(eps):  # Only now are the long heads compiled.
+        heads = np.zeros((len(eps) - done, 6))
+        _long_heads(eps[done:], gap[done:], method == "spherical", float(rtol), heads)
+        _sum(*points, heads, done)
+    return out
 
 
 @compiled
-def _sum_long_heads(
-    eps: Complex,
-    delta: Real,
-    shift: Real,
-    terms: Counts,
-    power: Real,
-    perpendicular: Complex,
-    parallel: Complex,
-    method: int,
-    rtol: float,
-) -> None:
-    """Sum the multipoles where K is not the common one. If they do it all, `terms` becomes 0."""
+def _is_common(eps: complex, delta: float) -> bool:
+    """Whether |μ| is small enough for the common K, and for the forward recurrence."""
+    least = 0.375 if delta < 0.75 else 1.0 if delta > 2.0 else 0.5 * delta
+    return not norm(eps + 1.0) < least * least
+
+
+@compiled
+def _long_heads(eps: Complex, gap: Real, spherical: bool, rtol: float, heads: Real) -> None:
+    """A row for each point: E⊥ and E∥ from the multipoles below K, K, and x^(K+2).
+
+    K is 0 where it is the common one, and the power is 0 where the multipoles do it all.
+    """
     powers = np.empty(multipole.BLOCK)
     for i in range(len(eps)):
-        if method != _SPHERICAL and shift[i] == _COMMON_SHIFT:
+        delta = gap[i] * (2.0 + gap[i])
+        if math.isnan(delta + norm(eps[i])) or (_is_common(eps[i], delta) and not spherical):
             continue
-        if math.isnan(delta[i] + eps[i].real + eps[i].imag):
-            perpendicular[i] = parallel[i] = complex(np.nan, np.nan)
-            terms[i] = 0
-            continue
-        alone = multipole.orders_needed(eps[i], delta[i], spheroidal.tightened(rtol, eps[i]))
-        if method == _SPHERICAL or alone <= shift[i] + (terms[i] if method == _AUTO else 0):
-            shift[i], terms[i] = alone, 0
-        perpendicular[i], parallel[i], power[i] = multipole.partial_sum(
-            eps[i], delta[i], int(shift[i]), powers
-        )
+        size = 1.0 / math.sqrt(norm(eps[i] + 1.0) + 1e-60)  # |μ|
+        alone = multipole.orders_needed(eps[i], delta, spheroidal.tightened(rtol, eps[i]))
+        shift = alone if spherical or size * delta > 2.0 else 5.0 + np.floor(1.5 * size)
+        one, other, power = multipole.partial_sum(eps[i], delta, int(shift), powers)
+        heads[i, 0], heads[i, 1], heads[i, 2], heads[i, 3] = one.real, one.imag, other.real, other.imag
+        heads[i, 4], heads[i, 5] = shift, 0.0 if shift == alone else power
 
 
 @compiled
-def _finish(
+def _sum(
     eps: Complex,
-    delta: Real,
-    shift: Real,
-    terms: Counts,
-    power: Real,
-    perpendicular: Complex,
-    parallel: Complex,
-    order: NDArray[np.intp],
-) -> None:
-    """Complete the points `order`, which rise in `terms`.
-
-    One backward pass runs the recurrence of `legendre_q` from Q_N = 0 and sums the series by
-    Horner's rule; D_0 = 1 then fixes the scale. The rows of `lane` have a fixed length, so the
-    compiler can see that they do not overlap.
-    """
-    lane = np.empty((_OUT + 4, _LANES))
-    for start in range(0, len(order), _LANES):
-        lanes = min(_LANES, len(order) - start)
+    gap: Real,
+    size: Real,
+    weights: Real,
+    rtol: float,
+    out: Real,
+    heads: Real,
+    first: int,
+) -> int:
+    """Fill `out` from the point `first` on, until one needs `heads`. Returns how far it came."""
+    lane = np.empty((_ROWS, _LANES))
+    for start in range(first, len(eps), _LANES):
+        lanes, base = np.uint64(min(_LANES, len(eps) - start)), np.uint64(start)
+        for j in range(lanes, np.uint64(_LANES)):  # Idle lanes
+            lane[_EPS, j] = lane[_EPS + 1, j] = lane[_DELTA, j] = lane[_FACTOR, j] = np.nan
         for j in range(lanes):
-            i = order[start + j]
-            lane[_RE, j], lane[_IM, j], lane[_DELTA, j] = eps[i].real, eps[i].imag, delta[i]
-            lane[_SHIFT, j], lane[_LAST, j], lane[_POWER, j] = shift[i], terms[i], power[i]
-        for j in range(lanes):
-            mu = spheroidal.material_constants(complex(lane[_RE, j], lane[_IM, j]))[0]
-            lane[_NU_RE, j], lane[_NU_IM, j] = mu.real + lane[_SHIFT, j], mu.imag
-            lane[_Q, j] = lane[_D, j] = lane[_SUM_RE, j] = lane[_SUM_IM, j] = 0.0
-        for above in range(int(lane[_LAST, lanes - 1]), 0, -1):
-            k, inverse = float(above), 1.0 / above
+            store(lane, _EPS, j, eps[base + j])
+            lane[_DELTA, j] = gap[base + j] * (2.0 + gap[base + j])
+            lane[_FACTOR, j] = size[base + j] if len(size) else 1.0
+        if not _short_heads(lane) and not len(heads):
+            return start
+        for j in range(lanes if len(heads) else np.uint64(0)):
+            i = start - first + np.int64(j)
+            for row in range(6 if heads[i, 4] else 0):
+                lane[_OUT + row, j] = heads[i, row]
+        _add_tails(lane, rtol)
+        one, strength = (1.0, 1.5) if len(size) else (0.0, 1.0)
+        for j in range(_LANES):
+            lane[_FACTOR, j] = strength / (lane[_FACTOR, j] * lane[_FACTOR, j] * lane[_FACTOR, j])
+        for k in range(len(weights)):
+            a, b, c, d = weights[k, 0], weights[k, 1], weights[k, 2], weights[k, 3]
             for j in range(lanes):
-                slope = 1.0 if lane[_LAST, j] == k else lane[_D, j]
-                lane[_Q, j] += slope * inverse
-                term = (4.0 * k - 2.0) * lane[_Q, j]
-                lane[_D, j] = slope + lane[_DELTA, j] * term
-                ratio = spheroidal.step(complex(lane[_NU_RE, j], lane[_NU_IM, j]), k)
-                total = ratio * complex(lane[_SUM_RE, j], lane[_SUM_IM, j])
-                lane[_SUM_RE, j], lane[_SUM_IM, j] = total.real + term, total.imag
-        for j in range(lanes):
-            series = scaled(complex(lane[_SUM_RE, j], lane[_SUM_IM, j]), 1.0 / lane[_D, j])
-            one, other = _assemble(
-                complex(lane[_RE, j], lane[_IM, j]),
-                lane[_DELTA, j],
-                lane[_SHIFT, j],
-                lane[_POWER, j],
-                series,
-            )
-            lane[_OUT, j], lane[_OUT + 1, j] = one.real, one.imag
-            lane[_OUT + 2, j], lane[_OUT + 3, j] = other.real, other.imag
-        for j in range(lanes):
-            i = order[start + j]
-            if shift[i] == _COMMON_SHIFT:
-                perpendicular[i] = parallel[i] = 0j
-            perpendicular[i] += complex(lane[_OUT, j], lane[_OUT + 1, j])
-            parallel[i] += complex(lane[_OUT + 2, j], lane[_OUT + 3, j])
+                total = a * lane[_OUT, j] + b * lane[_OUT + 1, j]
+                total += c * lane[_OUT + 2, j] + d * lane[_OUT + 3, j]
+                out[base + j, k] = one + lane[_FACTOR, j] * total
+    return len(eps)
 
 
-@inlined
-def _assemble(
-    eps: complex, delta: float, shift: float, power: float, series: complex
-) -> tuple[complex, complex]:
-    """What is left of E⊥ and E∥, from `series` = νxL. For a long head, `power` is x^(K+2)."""
-    x = 1.0 / (1.0 + delta)
-    one = other = 0j
-    next_power = x * x * x if shift == _COMMON_SHIFT else 0.0
-    for n in range(1, _COMMON_SHIFT):
-        term = scaled(multipole.polarisability(eps, float(n)), (n + 1.0) * next_power)
-        one, other = one + scaled(term, n + 1.0), other + scaled(term, 0.5 * n)
-        next_power *= x
-    mu, beta = spheroidal.material_constants(eps)
-    beta = scaled(beta, next_power if shift == _COMMON_SHIFT else power)
-    line = scaled(series * reciprocal(mu + shift), 1.0 + delta) * mu * (1.0 - mu)
-    a0, a1, a2, b0, b1, b2 = spheroidal.quadratics(delta, shift)
-    return (
-        one + beta * (a0 + mu * (a1 + mu * a2) + (mu - 1.0) * line),
-        other + beta * (b0 + mu * (b1 + mu * b2) + 0.5 * mu * line),
-    )
+@compiled
+def _short_heads(lane: Real) -> bool:
+    """Sum the multipoles below the common K. Returns whether that suits all lanes."""
+    if lane.shape[1] != _LANES:  # Now the compiler knows that the rows do not overlap.
+        return False
+    suits = True
+    for j in range(np.uint64(_LANES)):
+        eps, x = load(lane, _EPS, j), 1.0 / (1.0 + lane[_DELTA, j])
+        suits &= _is_common(eps, lane[_DELTA, j])
+        one, other, power = 0j, 0j, x * x * x
+        for n in range(1, _COMMON_SHIFT):
+            term = scaled(multipole.polarisability(eps, float(n)), (n + 1.0) * power)
+            one, other = one + scaled(term, n + 1.0), other + scaled(term, 0.5 * n)
+            power *= x
+        store(lane, _OUT, j, one)
+        store(lane, _OUT + 2, j, other)
+        lane[_SHIFT, j], lane[_POWER, j] = _COMMON_SHIFT, power
+    return suits
+
+
+@compiled
+def _add_tails(lane: Real, rtol: float) -> None:
+    """Add all orders from K on.
+
+    The terms from N on add less than |c_N/ν| D_N/(1−x) to L, and D_N falls as (1+4δ)^(−N) at
+    least. `_LEFT` is the square of that over the error allowed, which is set by the closed-form
+    part or by the first multipole. No factor ν − k counts for less than 1, as Im c_N survives it.
+    """
+    if lane.shape[1] != _LANES:
+        return
+    for j in range(np.uint64(_LANES)):
+        eps, delta, shift = load(lane, _EPS, j), lane[_DELTA, j], lane[_SHIFT, j]
+        mu = spheroidal.material_constants(eps)[0]
+        size, r = 1.0 + math.sqrt(norm(mu)), 1.0 + delta
+        by_tail = delta * delta if delta * shift < 1.0 else 1.0 / (shift * shift)
+        by_head = lane[_POWER, j] * (r * r * size) * (r * r * size) / delta
+        left = 16.0 * size * size * size * (by_head if by_head < by_tail else by_tail)
+        left /= (mu.real + shift) * spheroidal.tightened(rtol, eps)
+        store(lane, _NU, j, mu + shift)
+        store(lane, _C, j, 1.0 + 0j)
+        lane[_Q, j], lane[_D, j] = lowest_q(delta), 1.0
+        store(lane, _SUM, j, complex(lane[_Q, j]))
+        lane[_FALL, j], lane[_LEFT, j] = 1.0 / (1.0 + 8.0 * delta * (1.0 + 2.0 * delta)), left * left
+    k, busy = 0.0, True
+    while busy:
+        k, busy = k + 1.0, False
+        for j in range(np.uint64(_LANES)):
+            nu = load(lane, _NU, j)
+            c = load(lane, _C, j) * spheroidal.step(nu, k)
+            d = lane[_D, j] - (4.0 * k - 2.0) * lane[_DELTA, j] * lane[_Q, j]
+            q = lane[_Q, j] - d * (1.0 / k)
+            above = norm(nu - k) if norm(nu - k) > 1.0 else 1.0
+            left = lane[_LEFT, j] * lane[_FALL, j] * above * (1.0 / norm(nu + k))
+            q, d, left = (q, d, left) if left > 1.0 else (0.0, 0.0, 0.0)
+            busy |= left > 1.0
+            store(lane, _C, j, c)
+            store(lane, _SUM, j, load(lane, _SUM, j) + scaled(c, (2.0 * k + 1.0) * q))
+            lane[_Q, j], lane[_D, j], lane[_LEFT, j] = q, d, left
+    for j in range(np.uint64(_LANES)):
+        delta, power = lane[_DELTA, j], lane[_POWER, j]
+        mu, beta = spheroidal.material_constants(load(lane, _EPS, j))
+        line = load(lane, _SUM, j) * reciprocal(load(lane, _NU, j))
+        line = scaled(line, 2.0 * (1.0 + delta)) * mu * (1.0 - mu)
+        a0, a1, a2, b0, b1, b2 = spheroidal.quadratics(delta, lane[_SHIFT, j])
+        one = scaled(beta, power) * (a0 + mu * (a1 + scaled(mu, a2)) + (mu - 1.0) * line)
+        other = scaled(beta, power) * (b0 + mu * (b1 + scaled(mu, b2) + scaled(line, 0.5)))
+        one, other = (one, other) if power else (0j, 0j)
+        store(lane, _OUT, j, load(lane, _OUT, j) + one)
+        store(lane, _OUT + 2, j, load(lane, _OUT + 2, j) + other)

@@ -10,7 +10,7 @@ The paper has K = 0, which fails near ε = −1 in two ways: c_n grows if Re ν 
 remainder cancel if |μ| is large. K > |μ| cures both, and makes c_n fall like n^(−2 Re ν) besides.
 """
 
-from sphstudy._jit import compiled
+from sphstudy._jit import compiled, inlined
 
 
 @compiled
@@ -23,7 +23,7 @@ def material_constants(eps: complex) -> tuple[complex, complex]:
     )
 
 
-@compiled
+@inlined
 def quadratics(delta: float, shift: float) -> tuple[float, float, float, float, float, float]:
     """The closed-form parts of E⊥ and then E∥, over β∞ x^(K+2), as coefficients of 1, μ and μ²."""
     r = 1.0 / delta
