@@ -2,33 +2,37 @@
 
     python benchmarks/full_wave.py
 
-prints two Markdown tables: the times, and the agreement over a wider range of spheres.
+prints Markdown tables: the times, the cost near a face, and the agreement on more spheres.
 PyStratify is under the GPL and serves as a black box, through its public interface only.
 """
 
 import time
+from functools import partial
 
 import numpy as np
 import pystratify
 import xarray as xr
+from quasistatic import along_one_dimension, random_points
 from threadpoolctl import threadpool_limits
 
 import sphstudy as ss
 
-WAVELENGTHS, GAPS, RADIUS = np.linspace(400, 900, 500), np.geomspace(0.1, 20, 100), 25.0
+WAVELENGTHS, GAPS = np.linspace(400, 900, 500), np.geomspace(0.1, 20, 100)
+RADIUS, SHELL, SAMPLE = 25.0, 5.0, 100
 AGREEMENT = 1e-9
 QUANTITIES = ("total", "radiative", "frequency_shift")
 
 
-def peer(wavelength, radius, distance, sphere, medium):
-    """PyStratify's three quantities (rows) for both orientations, from the two permittivities."""
-    indices = [np.sqrt(complex(sphere)), np.sqrt(medium.real)]
-    problem = [radius], indices, wavelength, radius + distance
+def peer(wavelength, radius, distance, sphere, medium, silica=None):
+    """PyStratify's three quantities (rows) for both orientations, from the permittivities."""
+    radii = [radius] if silica is None else [radius, radius + SHELL]
+    indices = [np.sqrt(complex(eps)) for eps in (sphere, silica) if eps is not None]
+    problem = radii, [*indices, np.sqrt(medium.real)], wavelength, radii[-1] + distance
     result = pystratify.normalized_decay_rates(*problem, tol=1e-12)
     if not result.converged:
         raise RuntimeError(f"PyStratify did not converge at {wavelength, radius, distance}.")
     # Its own choice of orders can stop short of k1(a+d), which the radiative rate has to pass.
-    reach = 2 * np.pi * indices[1] * (radius + distance) / wavelength
+    reach = 2 * np.pi * np.sqrt(medium.real) * problem[-1] / wavelength
     if reach > 1 and result.orders < (needed := int(reach + 10 * np.cbrt(reach) + 5)):
         result = pystratify.normalized_decay_rates(*problem, l_max=needed)
     return np.array([result.total, result.radiative, result.shift])
@@ -52,37 +56,41 @@ def shortest(function, repeats):
     return result, min(times)
 
 
-def measure(repeats=7):
-    """Seconds for each point (both orientations), the ratio, and the greatest difference."""
-    setting = {"radius": RADIUS, "sphere": "gold", "medium": "water", "model": "mie"}
+def measure(wavelength, radius, distance, *, coated=False):
+    """Our seconds for each point (both orientations), the peer's, and the greatest difference."""
 
-    def solve(solver, wavelength=WAVELENGTHS, distance=GAPS):
-        return solver(wavelength=wavelength, distance=distance, **setting).compute(scheduler="sync")
+    def ours():
+        sphere = ss.coated("gold", "silica", SHELL) if coated else "gold"
+        lengths = {"wavelength": wavelength, "radius": radius, "distance": distance}
+        lazy = ss.emission(**lengths, sphere=sphere, medium="water", model="mie")
+        return lazy.compute(scheduler="sync")
 
-    # Every gap once, since the peer's time depends on the gap, each at a wavelength of its own.
-    rows = np.random.default_rng(0).choice(len(WAVELENGTHS), len(GAPS), replace=False)
-    gold, water = (ss.material(name).permittivity(WAVELENGTHS) for name in ("gold", "water"))
-    sample = [(WAVELENGTHS[i], RADIUS, GAPS[j], gold[i], water[i]) for j, i in enumerate(rows)]
-    scattered = [xr.DataArray(np.resize(v, 5000), dims="point") for v in (WAVELENGTHS[rows], GAPS)]
-    with threadpool_limits(1):
-        grid, emission = shortest(lambda: solve(ss.emission), repeats)
-        rate, decay_rate = shortest(lambda: solve(ss.decay_rate), repeats)
-        points, zipped = shortest(lambda: solve(ss.emission, *scattered), repeats)
-        theirs, reference = shortest(lambda: [peer(*point) for point in sample], 3)
+    result, seconds = shortest(ours, 9)
+    count = result.total.size // 2
+    if "point" in result.dims:
+        sample = result.isel(point=slice(SAMPLE))
+    else:  # Every gap once, since the peer's time depends on the gap, each at its own wavelength.
+        rows = np.random.default_rng(0).choice(len(WAVELENGTHS), SAMPLE, replace=False)
+        picks = {"wavelength": rows, "distance": np.arange(SAMPLE)}
+        sample = result.isel({dim: xr.DataArray(at, dims="point") for dim, at in picks.items()})
+    columns = np.broadcast_arrays(sample.wavelength, sample.radius, sample.distance)
+    names = ("gold", "water", "silica")[: 2 + coated]
+    points = list(zip(*columns, *(ss.material(n).permittivity(columns[0]) for n in names), strict=True))
+    theirs, reference = shortest(lambda: [peer(*point) for point in points], 3)
+    worst = differences(np.stack([sample[name].values for name in QUANTITIES], 1), theirs)
+    return seconds / count, reference / SAMPLE, worst.max()
 
-    on_grid = np.stack([grid[name].values[rows, np.arange(len(GAPS))] for name in QUANTITIES], 1)
-    at_points = np.stack([points[name].values[: len(GAPS)] for name in QUANTITIES], 1)
-    worst = max(differences(on_grid, theirs).max(), differences(at_points, theirs).max())
-    np.testing.assert_allclose(rate, grid.total, rtol=1e-12)
-    size = len(WAVELENGTHS) * len(GAPS)
-    return {
-        "emission": emission / size,
-        "decay_rate": decay_rate / size,
-        "zipped": zipped / points.sizes["point"],
-        "pystratify": reference / len(sample),
-        "ratio": (reference / len(sample)) / (emission / size),
-        "difference": float(worst),
-    }
+
+def by_depth():
+    """Seconds for each point of a nanoshell, as the emitter nears a face from either side."""
+    setting = {"wavelength": WAVELENGTHS, "radius": 50, "medium": "water", "model": "mie"}
+    setting["sphere"] = ss.coated("silica", "gold", 10)
+    print("| Gap over the face's radius | In the core, µs | Outside, µs |\n|---|---|---|")
+    for gap in (1e-1, 1e-2, 1e-4, 1e-6):
+        places = 50 * (1 - gap * np.linspace(1, 2, 10)), 60 * (1 + gap * np.linspace(1.01, 2, 10))
+        calls = (partial(ss.emission, position=at, chunks=None, **setting) for at in places)
+        times = (shortest(call, 5)[1] / (10 * len(WAVELENGTHS)) for call in calls)
+        print(f"| {gap:g} | " + " | ".join(f"{1e6 * time:.1f}" for time in times) + " |")
 
 
 def agreement(count=100):
@@ -110,18 +118,25 @@ def agreement(count=100):
     return table
 
 
-if __name__ == "__main__":
-    times = measure()
-    print("| Full wave, gold in water, a = 25 nm | µs for each point | Times faster |")
-    print("|---|---|---|")
-    for key, label in {
-        "pystratify": f"PyStratify {pystratify.__version__}, 100 of the points",
-        "emission": "`emission`, 500 wavelengths × 100 gaps",
-        "decay_rate": "`decay_rate`, the same grid",
-        "zipped": "`emission`, 5000 zipped points",
+def main():
+    print("| `emission`, gold in water | µs a point | PyStratify | Times faster | Differs by |")
+    print("|---|---|---|---|---|")
+    for label, (ours, theirs, worst) in {
+        "500 wavelengths × 100 gaps": measure(WAVELENGTHS, RADIUS, GAPS),
+        "The same, in 5 nm of silica": measure(WAVELENGTHS, RADIUS, GAPS, coated=True),
+        "50,000 zipped points": measure(*along_one_dimension(random_points(50_000))),
     }.items():
-        print(f"| {label} | {times[key] * 1e6:,.2f} | {times['pystratify'] / times[key]:,.0f} |")
-    print(f"\nThe values agree to {times['difference']:.0e}.\n")
-    print("| Sphere in water, d/a = 0.01 to 10 | Total | Radiative | Shift |\n|---|---|---|---|")
+        print(
+            f"| {label} | {1e6 * ours:.2f} | {1e6 * theirs:,.0f} | {theirs / ours:,.0f} "
+            f"| {worst:.0e} |"
+        )
+    print()
+    by_depth()
+    print("\n| Sphere in water, d/a = 0.01 to 10 | Total | Radiative | Shift |\n|---|---|---|---|")
     for label, worst in agreement().items():
         print(f"| {label} | " + " | ".join(f"{value:.0e}" for value in worst) + " |")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

@@ -14,10 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
-from numba.extending import intrinsic, typeof_impl
+from numba.extending import intrinsic, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -63,29 +60,6 @@ def _without_collector() -> Iterator[None]:
             gc.enable()
 
 
-class _Cache(FunctionCache):
-    """numba's own readies the whole compiler, and imports SciPy, before it looks at the disk."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            rtsys.initialize(target_context)
-            return self._load_overload(sig, target_context)
-        except Exception:  # Whatever this short cut lacks, numba's way has.
-            return super().load_overload(sig, target_context)
-
-
-class _Dispatcher(CPUDispatcher):
-    def compile(self, sig: Any) -> Any:
-        with _without_collector():
-            return super().compile(sig)
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """numba would compile a function anew for each constant integer that it is called with."""
-        whole = numba.types.IntegerLiteral
-        plain = [arg.literal_type if isinstance(arg, whole) else arg for arg in args]
-        return super().get_call_template(tuple(plain), kws)
-
-
 class _Notice(event.Listener):
     """Says once, and only on a terminal, what the user is waiting for."""
 
@@ -93,19 +67,18 @@ class _Notice(event.Listener):
         self._depth, self._left, self._said = 0, _PATIENCE, False
 
     def on_start(self, started: Any) -> None:
-        if isinstance(started.data["dispatcher"], _Dispatcher):
+        if self._depth or _source_tag() in started.data["dispatcher"].py_func.__qualname__:
             self._depth += 1
-            if self._depth == 1:
-                self._since, self._timer = time.monotonic(), threading.Timer(self._left, self._say)
-                self._timer.daemon = True
-                self._timer.start()
+        if self._depth == 1:
+            self._since, self._timer = time.monotonic(), threading.Timer(self._left, self._say)
+            self._timer.daemon = True
+            self._timer.start()
 
     def on_end(self, ended: Any) -> None:
-        if isinstance(ended.data["dispatcher"], _Dispatcher):
-            self._depth -= 1
-            if self._depth == 0:
-                self._timer.cancel()
-                self._left -= time.monotonic() - self._since
+        if self._depth == 1:
+            self._timer.cancel()
+            self._left -= time.monotonic() - self._since
+        self._depth = max(self._depth - 1, 0)
 
     def _say(self) -> None:
         said, self._said = self._said, True
@@ -124,45 +97,39 @@ class _Kernel:
     """A compiled function.
 
     Called from Python, it is cached on disk with all that it calls. Called from compiled code, it
-    needs neither a cache of its own nor a wrapper for Python, which take as long as a small body.
+    is an overload. That has neither a cache of its own nor a wrapper for Python, which take as long
+    as a small body, and is not compiled anew for each constant integer that it is called with.
     """
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         update_wrapper(self, function)
-        self.py_func, self.targetoptions = function, options
-        self._name = function.__name__
+        self.py_func, self._options, self._name = function, options, function.__name__
         function.__qualname__ += _source_tag()
+        overload(self, jit_options=options, strict=False)(lambda *_: function)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.entry(*args, **kwargs)
+        if self.entry.signatures:
+            return self.entry(*args, **kwargs)
+        with _without_collector():
+            return self.entry(*args, **kwargs)
 
     def __reduce__(self) -> str:
         return self._name
 
     @cached_property
     def entry(self) -> Any:
-        dispatcher = _Dispatcher(self.py_func, targetoptions=dict(self.targetoptions))
-        # This fails if neither the package nor the user's cache folder is writable.
-        with suppress(RuntimeError):
-            dispatcher._cache = _Cache(self.py_func)
-            _drop_outdated(dispatcher.stats.cache_path)
+        try:
+            dispatcher = numba.njit(cache=True, **self._options)(self.py_func)
+        except RuntimeError:  # Neither the package nor the user's cache folder is writable.
+            return numba.njit(**self._options)(self.py_func)
+        _drop_outdated(dispatcher.stats.cache_path)
         return dispatcher
-
-    @cached_property
-    def helper(self) -> Any:
-        options = self.targetoptions | {"no_cpython_wrapper": True}
-        return _Dispatcher(self.py_func, targetoptions=options)
-
-
-@typeof_impl.register(_Kernel)
-def _typeof_kernel(kernel: _Kernel, _context: Any) -> Any:
-    return numba.typeof(kernel.helper)
 
 
 def _compiler(**options: Any) -> Callable[[F], F]:
     # NumPy's error model drops the test before each division, which would block vectorising.
     # Nothing is called through a C pointer, and those wrappers take a tenth of the compile time.
-    options.update(nopython=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     return lambda function: cast(F, _Kernel(function, options))
 
 

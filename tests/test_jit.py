@@ -8,7 +8,6 @@ import shutil
 import subprocess
 import sys
 
-import numba
 import pytest
 from numba.core import event
 
@@ -74,7 +73,7 @@ def test_a_long_wait_is_explained_once_and_only_on_a_terminal(monkeypatch, is_te
     monkeypatch.setattr(_jit, "_PATIENCE", 0.0)
     with event.install_listener("numba:compile", notice := _jit._Notice()):
         for _ in range(2):
-            _jit.compiled(lambda x: x + 1).helper.compile((numba.float64,))
+            _jit.compiled(lambda x: x + 1)(1.0)
             notice._timer.join()
     assert stream.getvalue().count("compiling") == is_terminal
     assert gc.isenabled()

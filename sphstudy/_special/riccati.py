@@ -64,7 +64,7 @@ def step_up(order: float, z2: complex, s: complex) -> complex:
 @compiled
 def last_order(x: float, exponent: float) -> int:
     """An order from which on ψ_n(x)² has fallen, and |ξ_n(x)|² has risen, by e^`exponent`."""
-    return int(x + np.cbrt(0.28 * exponent * exponent * x)) + 5
+    return int(x + (0.28 * exponent * exponent * x) ** (1 / 3)) + 5
 
 
 @compiled

@@ -98,6 +98,7 @@ def _solve(
     magnetic: bool,
     rtol: float,
     exponent: float,
+    sequence: NDArray[np.intp],
     given: Real,
     work: tuple[NDArray[np.int64], Real, Real, Records, Real, Real],
     outcome: Outcome,
@@ -106,7 +107,7 @@ def _solve(
     rates, spoilt, sharp = outcome
     # A term can be off by hundreds of roundings, though in a long sum most of that averages out.
     allowed = max(1e-3 * rtol, _SHIFT_FLOOR) / EPSILON if layered is None else math.inf
-    for i in range(len(faces)):
+    for i in sequence:
         top, x, nodes, panels = extent.top[i], faces[i, counts[i] - 1].size, 0, -1
         wanted = lay_panels(top, extent.last[i], levels) if top else -1
         while wanted > panels:
@@ -160,5 +161,6 @@ def solve(problem: Problem, given: Real = _NOT_GIVEN) -> Outcome:
         np.full((3, 2, *shape), np.nan), np.zeros(shape, np.int32), np.zeros(shape[0], bool)
     )
     work = levels, series, *tables, *sums
-    _solve(*packed, *problem[1:], given, work, outcome)
+    sequence = np.argsort(tops, kind="stable")  # With the same `top`, the power series are kept.
+    _solve(*packed, *problem[1:], sequence, given, work, outcome)
     return outcome
