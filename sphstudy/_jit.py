@@ -18,6 +18,9 @@ from numba.extending import intrinsic, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+#: Whether any kernel has run. Before the first, numba takes a while to get ready.
+is_started = False
+
 _PATIENCE = 1.0  # Seconds of compiling that need no explanation.
 _NOTICE = (
     "sphstudy is compiling a solver for this machine, which takes some seconds the first time."
@@ -110,6 +113,8 @@ class _Kernel:
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         if self.entry.signatures:
             return self.entry(*args, **kwargs)
+        global is_started
+        is_started = True
         with _without_collector():
             return self.entry(*args, **kwargs)
 

@@ -23,7 +23,8 @@ _LONG = 200_000  # From here on a compiled loop repays the time to load it.
 def gold(nm: np.ndarray) -> np.ndarray:
     """ε of gold: a Drude term and two critical points (Etchegoin, Le Ru and Meyer)."""
     values = np.empty(nm.size, dtype=complex)
-    if nm.size >= _LONG and "sphstudy._jit" in sys.modules:  # It would not repay starting numba.
+    # It would not repay starting numba.
+    if nm.size >= _LONG and getattr(sys.modules.get("sphstudy._jit"), "is_started", False):
         from sphstudy._materials.long_arrays import fill_gold
 
         fill_gold(np.require(nm, requirements=["C", "W"]), values.view(float))

@@ -38,10 +38,8 @@ class Block(NamedTuple):
         if np.iscomplexobj(self.medium) and self.medium.imag.any():
             with np.errstate(invalid="ignore"):
                 return np.where(epsilon == self.medium, 1.0, epsilon / self.medium)
-        eps = np.empty(np.broadcast_shapes(epsilon.shape, self.medium.shape), complex)
-        np.divide(epsilon.real, self.medium.real, out=eps.real)
-        np.divide(epsilon.imag, self.medium.real, out=eps.imag)
-        return eps
+        parts = epsilon[..., None].view(float)  # NumPy's complex division would round twice.
+        return (parts / self.medium.real[..., None]).view(complex)[..., 0]
 
     def oriented(self, both: Oriented) -> Any:
         """A quantity for the dipoles of this block, from the two principal ones."""

@@ -82,7 +82,8 @@ def _picks(inputs: Mapping[str, xr.Variable], dim: Hashable, count: int) -> np.n
     """Positions along `dim`: evenly spread, and the extremes of what varies along it."""
     along = {name: v.values for name, v in inputs.items() if v.dims == (dim,)}
     size = next(v.sizes[dim] for v in inputs.values() if dim in v.dims)
-    lengths = [np.nan_to_num(along[name]) for name in ("radius", "distance") if name in along]
+    lengths = [along[name] for name in ("radius", "distance") if name in along]
+    lengths = [np.nan_to_num(values) if np.isnan(values.min()) else values for values in lengths]
     extremes = [index for values in lengths for index in (values.argmin(), values.argmax())]
     if len(lengths) == len(along) == 1:  # One length alone: evenly in its logarithm
         some = np.r_[extremes, np.arange(0, size, max(1, size // (8 * count)))]

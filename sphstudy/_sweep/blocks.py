@@ -14,7 +14,7 @@ from sphstudy._sweep.outputs import Output
 
 Blocks = dict[str, np.ndarray]
 
-_SLICE = 2**15
+_SLICE = 2**16
 
 
 def is_label(values: Any) -> bool:

@@ -15,7 +15,7 @@ from sphstudy._sweep.notices import one_run
 from sphstudy._sweep.outputs import Output, own_labels
 from sphstudy._sweep.parameters import coordinates_of, shared_sizes
 from sphstudy._sweep.reuse import Reuse, trusted
-from sphstudy._sweep.whole import check_fits, finish_well
+from sphstudy._sweep.whole import check_fits, computed_in_place
 
 _PROBING_NS, _FEWEST_PROBES = 1e9, 4
 
@@ -113,7 +113,7 @@ def apply(
         data[output.name] = variable = result.transpose(*sizes, ...)
         variable.attrs = {**output.attrs, **attrs}
         if chunks is not None:
-            finish_well(variable.data)
+            variable.data = computed_in_place(variable.data)
     return xr.Dataset(data, labels, attrs)
 
 

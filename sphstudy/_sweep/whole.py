@@ -1,19 +1,17 @@
 """Computing a whole result into memory: refusing what cannot fit, and joining the blocks."""
 
 import sys
+import threading
 import weakref
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping
+from contextvars import ContextVar
 from functools import partial
-from itertools import accumulate, pairwise, product
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from sphstudy._sweep.cores import most_at_once
-
-_ALWAYS_FITS = 2**30
-# The system clears fresh memory a large page at a time, which is best filled while in the cache.
-_SLAB_BYTES = 2**22
+_LARGE, _ALWAYS_FITS = 2**22, 2**30
 
 
 def size_text(nbytes: int) -> str:
@@ -30,49 +28,80 @@ def check_fits(nbytes: int, remedy: str = "Select") -> None:
         )
 
 
-def finish_well(array: Any) -> None:
-    """Give a large dask array its own last step, through dask's protocol for collections.
+def computed_in_place(array: Any) -> Any:
+    """A large dask array whose blocks, when all are asked for, go straight to their places.
 
-    Arrays derived from it keep dask's. The method is set on the instance, because xarray will not
-    mix a subclass with plain dask arrays.
+    dask would hold them all, and then copy them on one thread. Its protocol for collections lets an
+    array have its own last step; arrays derived from it keep dask's. The method is set on the
+    instance, because xarray will not mix a subclass with plain dask arrays.
     """
-    if array.npartitions > 1 and array.nbytes > 2 * _SLAB_BYTES:
-        array.__dask_postcompute__ = partial(_last_step, weakref.ref(array), array.name)
+    if array.nbytes > _LARGE:
+        name = f"placed-{array.name}"
+        array = array.map_blocks(partial(_placed, name), name=name, meta=array._meta)
+        array.__dask_postcompute__ = partial(_last_step, weakref.ref(array), name)
+    return array
+
+
+class _Whole:
+    """The result of one computation. Called with all the blocks, it gives itself up."""
+
+    def __init__(self, chunks: tuple[tuple[int, ...], ...]) -> None:
+        self.chunks, self.lock = chunks, threading.Lock()
+        self.edges = [list(accumulate(along, initial=0)) for along in chunks]
+        self.values: np.ndarray | None = None
+
+    def __reduce__(self) -> Any:
+        return _Whole, (self.chunks,)
+
+    def take(self, block: np.ndarray, index: tuple[int, ...]) -> np.ndarray:
+        """The block as a view of its place."""
+        shape = tuple(along[-1] for along in self.edges)
+        with self.lock:
+            if (values := self.values) is None:
+                is_all = block.shape == shape and block.flags.owndata
+                values = self.values = block if is_all else np.empty(shape, block.dtype)
+        ends = (along[i : i + 2] for along, i in zip(self.edges, index, strict=True))
+        place = values[tuple(slice(*pair) for pair in ends)]
+        if block is not values and block.base is not values:
+            place[...] = block
+        return place
+
+    def __call__(self, nested: Any) -> np.ndarray | None:
+        from dask.core import flatten
+
+        blocks = flatten(nested, container=(list, tuple))
+        for index, block in zip(np.ndindex(*map(len, self.chunks)), blocks, strict=True):
+            self.take(block, index)
+        values, self.values = self.values, None
+        return values
+
+
+#: By name, what this thread is about to compute. dask's threads run in a copy of its context.
+_wanted: ContextVar[Mapping[str, _Whole]] = ContextVar("wanted")
 
 
 def _last_step(reference: weakref.ref[Any], name: str) -> tuple[Any, tuple[Any, ...]]:
     """dask asks for this just before it computes or persists the array."""
     array: Any = reference()
-    if array.name != name:  # It was changed in place, and its blocks may be of any kind.
+    # Changed in place, it may have blocks of any kind; and a cluster may have more memory.
+    if array.name != name or _has_client():
         return type(array).__dask_postcompute__(array)
+    check_fits(array.nbytes)
+    whole = _Whole(array.chunks)
+    _wanted.set(weakref.WeakValueDictionary({**_wanted.get({}), name: whole}))
+    return whole, ()
+
+
+def _placed(name: str, block: np.ndarray, block_id: tuple[int, ...]) -> np.ndarray:
+    whole = _wanted.get({}).get(name)
+    return block if whole is None else whole.take(block, block_id)
+
+
+def _has_client() -> bool:
     try:
-        sys.modules["distributed"].default_client()  # A cluster may have the memory to persist it.
+        return bool(sys.modules["distributed"].default_client())
     except (KeyError, ValueError):
-        check_fits(array.nbytes)
-    most_at_once(reset=True)
-    return partial(_joined, array.chunks), ()
-
-
-def _joined(chunks: tuple[tuple[int, ...], ...], nested: Any) -> np.ndarray:
-    """The blocks as one array, copied by as many threads as computed them; dask would use one."""
-    from dask.core import flatten
-
-    blocks = list(flatten(nested, container=(list, tuple)))
-    whole = np.empty(tuple(map(sum, chunks)), blocks[0].dtype)
-    edges = [list(pairwise(accumulate(along, initial=0))) for along in chunks]
-    others = [[slice(*ends) for ends in place] for place in product(*edges[1:])]
-    step = max(1, _SLAB_BYTES // whole[0].nbytes)
-
-    def copy(slab: tuple[int, int]) -> None:
-        row, start = slab
-        rows = whole[slice(*edges[0][row])][start : start + step]
-        for number, where in enumerate(others, start=row * len(others)):
-            rows[:, *where] = blocks[number][start : start + step]
-
-    slabs = [(row, start) for row, n in enumerate(chunks[0]) for start in range(0, n, step)]
-    with ThreadPoolExecutor(most_at_once()) as pool:
-        list(pool.map(copy, slabs))
-    return whole
+        return False
 
 
 def _memory() -> int:

@@ -131,8 +131,10 @@ def _on_points(
     if not matrix.is_grid or matrix.shape[0] > np.broadcast(eps, gap).size:
         return _combine(*at_points(eps, gap, method, rtol), radial, lateral, size)
     # The kernel itself weighs the orientations, and spares the memory a pass.
-    both = np.stack([matrix.by_column(radial), matrix.by_column(lateral)], axis=1)
-    weights = np.kron(both, np.eye(2) if size is None else [[0.0, 1.0]])
+    weights = np.zeros((matrix.shape[1], 4))
+    weights[:, 1], weights[:, 3] = matrix.by_column(radial), matrix.by_column(lateral)
+    if size is None:  # The real part is wanted too.
+        weights = np.hstack([np.roll(weights, -1, axis=1), weights]).reshape(-1, 4)
     product = None if size is None else matrix.by_row(size[0] * size[1])
     out = points.evaluate(matrix.by_row(eps), matrix.by_row(gap), product, weights, method, rtol)
     return matrix.as_block(out.view(complex) if size is None else out)

@@ -49,7 +49,7 @@ def contract(
 ) -> None:
     """Write `materials` times the geometry table, whose columns weigh E⊥ and E∥, into `out`."""
     depth = materials.shape[1]
-    width = max(64, _TILE // (4 * depth))
+    width = max(64, _TILE // (2 * depth))
     for left in range(0, len(gap), width):
         columns = slice(left, left + width)
         geometry = np.empty((len(gap[columns]), depth))
