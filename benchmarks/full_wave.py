@@ -75,7 +75,9 @@ def measure(wavelength, radius, distance, *, coated=False):
         sample = result.isel({dim: xr.DataArray(at, dims="point") for dim, at in picks.items()})
     columns = np.broadcast_arrays(sample.wavelength, sample.radius, sample.distance)
     names = ("gold", "water", "silica")[: 2 + coated]
-    points = list(zip(*columns, *(ss.material(n).permittivity(columns[0]) for n in names), strict=True))
+    points = list(
+        zip(*columns, *(ss.material(n).permittivity(columns[0]) for n in names), strict=True)
+    )
     theirs, reference = shortest(lambda: [peer(*point) for point in points], 3)
     worst = differences(np.stack([sample[name].values for name in QUANTITIES], 1), theirs)
     return seconds / count, reference / SAMPLE, worst.max()

@@ -7,6 +7,8 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import dask
@@ -18,12 +20,13 @@ from threadpoolctl import threadpool_limits
 import sphstudy as ss
 
 Lengths = tuple[Any, Any, Any]
+GOLD = {"sphere": "gold", "medium": "water", "model": "quasistatic"}
 
 
 def ours(wavelength: Any, radius: Any, distance: Any, threads: int = 1, **more: Any) -> np.ndarray:
     lengths = {"wavelength": wavelength, "radius": radius, "distance": distance}
     with dask.config.set(scheduler="threads", num_workers=threads):
-        return ss.decay_rate(**lengths, sphere="gold", medium="water", **more).values
+        return ss.decay_rate(**lengths, **GOLD | more).values
 
 
 def theirs(series: Callable[..., np.ndarray], wavelength: Any, *geometry: Any) -> np.ndarray:
@@ -76,6 +79,27 @@ def grid() -> None:
     }
     seconds["Multipoles as a NumPy loop (every 50th wavelength)"] = 50 * race(runs, 1)["loop"]
     table("Grid, 1000 × 40 × 100 × 2", "value", {k: 1e9 * s / values for k, s in seconds.items()})
+
+
+def two_threads() -> None:
+    """On the larger grid, beside the least that any solver must do: fill fresh memory."""
+    axes = np.linspace(400, 900, 1000), np.linspace(10, 50, 100), np.geomspace(0.1, 20, 100)
+
+    def fill(threads: int) -> np.ndarray:
+        parts = np.empty((8, 2_500_000))
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda part: part.fill(1), parts))
+        return parts
+
+    jobs = {
+        "Quasi-static": partial(ours, *axes),
+        "Only filling its output array": fill,
+        "Full wave, every 20th wavelength": partial(ours, axes[0][::20], *axes[1:], model="mie"),
+    }
+    print("\n| Grid, 1000 × 100 × 100 × 2 | One thread | Two | Gain |\n|---|---|---|---|")
+    for name, job in jobs.items():
+        one, two = race({str(count): partial(job, count) for count in (1, 2)}, 11).values()
+        print(f"| {name} | {1e3 * one:.0f} ms | {1e3 * two:.0f} ms | {one / two:.2f} |")
 
 
 def random_points(count: int) -> Lengths:
@@ -134,5 +158,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.ModelWarning)
     with threadpool_limits(1):
         grid()
+        two_threads()
         zipped()
         by_gap(sys.argv[1] if len(sys.argv) > 1 else None)

@@ -125,9 +125,8 @@ def main(count=100, seed=0):
         if faults:
             print(what, *faults, sep="\n  ", file=sys.stderr)
     bad, longest = sum(bool(faults) for *_, faults in found), max(s for _, s, _ in found)
-    print(
-        f"| Signals | With a fault | Longest wait |\n|---|---|---|\n| {count} | {bad} | {longest:.1f} s |"
-    )
+    print("| Signals | With a fault | Longest wait |\n|---|---|---|")
+    print(f"| {count} | {bad} | {longest:.1f} s |")
     return int(bad > 0)
 
 

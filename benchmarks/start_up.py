@@ -1,55 +1,61 @@
-"""The waits that people feel: importing, `--help`, the first call, and a warm scalar call."""
+"""The waits that people feel: importing, `--help`, each solver's first call, and a warm call."""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import timeit
 
-CALL = "ss.decay_rate(wavelength=633, radius=25, distance=0.5, sphere='gold', medium='water'{})"
-SWEEP = CALL.replace("633", "range(500, 900)").replace("0.5", "range(1, 9)")
+BASELINE = "import xarray, dask.array"
+GOLD = "wavelength=633, radius=25, sphere='gold', medium='water'"
+BEAD = GOLD.replace("'gold'", "ss.coated('gold', 'silica', 5)")
+PAIR, POINT = f"{GOLD}, beside=ss.neighbour(5)", "x=36, y=0, z=9, source='parallel', distance=1"
+CALLS = {
+    "Quasi-static rate": f"decay_rate({GOLD}, distance=1, model='quasistatic')",
+    "Quasi-static rate, coated": f"decay_rate({BEAD}, distance=1, model='quasistatic')",
+    "Quasi-static rate, pair": f"decay_rate({PAIR}, model='quasistatic')",
+    "Quasi-static field": f"field({GOLD}, {POINT}, model='quasistatic')",
+    "Cross sections": f"cross_sections({GOLD})",
+    "Full-wave field": f"field({GOLD}, {POINT}, model='mie')",
+    "Full-wave rate": f"decay_rate({GOLD}, distance=1, model='mie')",
+    "Full-wave rate, coated": f"decay_rate({BEAD}, distance=1, model='mie')",
+    "Full-wave rate, inside": f"decay_rate({BEAD}, position=27, model='mie')",
+    "Full-wave rate, pair": f"decay_rate({PAIR}, model='mie')",
+}
 
 
-def seconds(*arguments: str, repeats: int = 7, **environment: str) -> float:
-    """The median time of a new Python process."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        command = [sys.executable, *arguments]
-        subprocess.run(command, check=True, capture_output=True, env=os.environ | environment)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+def seconds(*arguments: str, **environment: str) -> float:
+    """Of a new Python process, which may keep its bytecode as an installed package has it."""
+    inherited = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
+    command, start = [sys.executable, *arguments], time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True, env=inherited | environment)
+    return time.perf_counter() - start
 
 
 def main() -> None:
     import sphstudy as ss
 
-    rows = {
-        "`import xarray, dask.array`": seconds("-c", "import xarray, dask.array"),
-        "`import sphstudy`": seconds("-c", "import sphstudy"),
-        "`from sphstudy import decay_rate`": seconds("-c", "from sphstudy import decay_rate"),
-        "`sphstudy --help`": seconds("-m", "sphstudy", "--help"),
-    }
-    calls = {
-        "one point": CALL.format(""),
-        "a grid": SWEEP.format(""),
-        "full wave": CALL.format(", model='mie'"),
-        "a field": "ss.field(x=26, y=0, z=9, source='parallel', radius=25, distance=0.5, "
-        "sphere='gold', wavelength=633)",
-    }
-    for name, call in calls.items():
-        script = f"import sphstudy as ss; {call}.values"
-        with tempfile.TemporaryDirectory() as cache:
-            for when, repeats in [("after installing", 1), ("in a later process", 3)]:
-                waited = seconds("-c", script, repeats=repeats, NUMBA_CACHE_DIR=cache)
-                rows[f"Import and first call {when}, {name}"] = waited
-    warm = timeit.repeat(CALL.format(", chunks=None"), number=1, repeat=300, globals={"ss": ss})
-    rows["Warm scalar call, `chunks=None`"] = statistics.median(warm)
-    print("\n| Wait | Seconds |\n|---|---|")
-    for name, value in rows.items():
-        print(f"| {name} | {value:.2g} |")
+    print("| Wait | Seconds |\n|---|---|")
+    for name, arguments in {
+        f"`{BASELINE}`": ("-c", BASELINE),
+        "`import sphstudy`": ("-c", "import sphstudy"),
+        "`sphstudy --help`": ("-m", "sphstudy", "--help"),
+    }.items():
+        print(f"| {name} | {min(seconds(*arguments) for _ in range(5)):.2g} |")
+    call = f"ss.{CALLS['Quasi-static rate'][:-1]}, chunks=None)"
+    warm = min(timeit.repeat(call, number=1, repeat=300, globals={"ss": ss}))
+    print(f"| A warm scalar call with `chunks=None` | {warm:.2g} |")
+
+    print(f"\n| Import and one call, over `{BASELINE}` | After installing | Later |\n|---|---|---|")
+    for name, call in CALLS.items():
+        script, times = f"import sphstudy as ss; ss.{call}.compute()", []
+        for _ in range(2):  # In turns, and the best of each
+            with tempfile.TemporaryDirectory() as cache:
+                scripts = script, BASELINE, script
+                times.append([seconds("-c", text, NUMBA_CACHE_DIR=cache) for text in scripts])
+        first, baseline, later = map(min, zip(*times, strict=True))
+        print(f"| {name} | {first / baseline:.1f} | {later / baseline:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -80,9 +80,8 @@ def main():
     print(
         f"The writer takes {threads / 1e6:.0f} MB/s from threads, {cluster / 1e6:.0f} from workers."
     )
-    print(
-        "\n| Sweep | MB/s from one core | Threads kept busy | Workers kept busy |\n|---|---|---|---|"
-    )
+    print("\n| Sweep | MB/s from one core | Threads kept busy | Workers kept busy |")
+    print("|---|---|---|---|")
     for name, case in CASES.items():
         rate = computed(case())
         print(f"| {name} | {rate / 1e6:.3g} | {threads / rate:.3g} | {cluster / rate:.3g} |")

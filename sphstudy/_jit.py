@@ -135,7 +135,7 @@ def _compiler(**options: Any) -> Callable[[F], F]:
     # NumPy's error model drops the test before each division, which would block vectorising.
     # Nothing is called through a C pointer, and those wrappers take a tenth of the compile time.
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-    return lambda function: cast(F, _Kernel(function, options))
+    return lambda function: cast(Any, _Kernel(function, options))
 
 
 #: Compile with IEEE arithmetic, except that a·b + c may be fused.

@@ -1,7 +1,7 @@
 """Lifetime and quantum yield of a dye against the thickness of the silica that holds it off gold.
 
-The dye sits on the shell and turns freely. Dashed lines put water in place of the silica, as a model
-without shells would.
+The dye sits on the shell and turns freely. Dashed lines put water in place of the silica, as a
+model without shells would.
 """
 
 import matplotlib.pyplot as plt

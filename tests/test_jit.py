@@ -52,7 +52,8 @@ def test_a_change_to_a_file_that_is_only_called_takes_effect(tmp_path):
     (package / "__init__.py").touch()
     shutil.copy(_jit.__file__, package)
     (package / "_special" / "caller.py").write_text(CALLER)
-    script = "from sphstudy._special.caller import caller as f; print(f(), len(f.entry.stats.cache_hits))"
+    script = "from sphstudy._special.caller import caller as f\n"
+    script += "print(f(), len(f.entry.stats.cache_hits))"
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     runs = []
     for value in (1, 1, 22):
@@ -73,7 +74,7 @@ def test_a_long_wait_is_explained_once_and_only_on_a_terminal(monkeypatch, is_te
     monkeypatch.setattr(_jit, "_PATIENCE", 0.0)
     with event.install_listener("numba:compile", notice := _jit._Notice()):
         for _ in range(2):
-            _jit.compiled(lambda x: x + 1)(1.0)
+            _jit.compiled(eval("lambda x: x + 1"))(1.0)  # Without a file, it has no cache.
             notice._timer.join()
     assert stream.getvalue().count("compiling") == is_terminal
     assert gc.isenabled()

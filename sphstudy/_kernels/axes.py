@@ -35,6 +35,14 @@ class Matrix:
     def by_cell(self, array: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(array, self._block).transpose(self._order).copy().reshape(self.shape)
 
+    def empty(self, dtype: type, room: NDArray[Any] | None) -> NDArray[Any]:
+        """A matrix to fill, with contiguous rows: a view of the block `room`, if that will do."""
+        if room is not None and room.shape == self._block:
+            ordered = room.transpose(self._order)
+            if ordered[(0,) * sum(length > 1 for length in self._rows)].flags.c_contiguous:
+                return ordered.reshape(self.shape)  # At worst a copy, which is as good as new.
+        return np.empty(self.shape, dtype)
+
     def as_block(self, matrix: NDArray[Any]) -> NDArray[Any]:
         """A view of `matrix` with the block's own axes. Any after its first two stay last."""
         ordered = matrix.reshape([*(self._block[axis] for axis in self._order), *matrix.shape[2:]])

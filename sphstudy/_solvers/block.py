@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Real
-from sphstudy._kernels.particle import Oriented, Particle
+from sphstudy._kernels.particle import Particle
 from sphstudy._materials.particles import assemble
 
 #: Starts the names of the inputs that belong to the scene's second wavelength.
@@ -27,6 +27,7 @@ class Block(NamedTuple):
     neighbour: Particle | None
     mirror: Any  # Its permittivity
     second: Any  # The same block at the second wavelength
+    room: Any  # Where the values will go; computing them there spares a copy
 
     @property
     def wavenumber(self) -> Real:
@@ -41,17 +42,19 @@ class Block(NamedTuple):
         parts = epsilon[..., None].view(float)  # NumPy's complex division would round twice.
         return (parts / self.medium.real[..., None]).view(complex)[..., 0]
 
-    def oriented(self, both: Oriented) -> Any:
-        """A quantity for the dipoles of this block, from the two principal ones."""
-        return self.radial * both.perpendicular + self.lateral * both.parallel
+    def oriented(self, both: tuple[Any, Any]) -> Any:
+        """A quantity for the dipoles of this block, from the perpendicular and the parallel one."""
+        return self.radial * both[0] + self.lateral * both[1]
 
 
-def on_block(kernel: Callable[..., Any], names: Collection[str], /, **inputs: Any) -> Any:
+def on_block(
+    kernel: Callable[..., Any], names: Collection[str], /, room: Any = None, **inputs: Any
+) -> Any:
     """`kernel(block, **rest)`, where the inputs with these `names` make the block."""
-    return kernel(_block({name: inputs.pop(name) for name in names}), **inputs)
+    return kernel(_block({name: inputs.pop(name) for name in names}, room), **inputs)
 
 
-def _block(inputs: Mapping[str, Any]) -> Block:
+def _block(inputs: Mapping[str, Any], room: Any = None) -> Block:
     particle = assemble("sphere", inputs, inputs["radius"])
     distance, position, separation = map(inputs.get, ("distance", "position", "separation"))
     if position is not None:
@@ -76,4 +79,5 @@ def _block(inputs: Mapping[str, Any]) -> Block:
         neighbour=neighbour,
         mirror=inputs.get("mirror"),
         second=_block(first | second) if second else None,
+        room=room,
     )

@@ -21,7 +21,7 @@ from sphstudy._sweep import Chunks, Output, Reuse
 
 _PLANE_WAVE = "plane_wave"
 _POTENTIAL = Output("potential", complex, "1", "reduced potential")
-_FIELD = Output("field", complex, "1", "field E/E₀", axis=("component", ("x", "y", "z")))
+_FIELD = Output("field", complex, "1", "field E/E₀", dims={"component": ("x", "y", "z")})
 
 
 @with_parameters

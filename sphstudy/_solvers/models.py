@@ -10,7 +10,6 @@ import xarray as xr
 from sphstudy._solvers.scene import Scene
 from sphstudy._solvers.validity import review_feibelman, review_quasistatic
 
-
 _EMITTER = ("distance", "position", "radial", "lateral", "intrinsic_yield", "intrinsic_lifetime")
 
 

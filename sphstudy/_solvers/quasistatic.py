@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.particle import Oriented, Particle
+from sphstudy._kernels.particle import Particle
 from sphstudy._kernels.quasistatic import emission, layered, self_field
 from sphstudy._solvers.block import Block
 from sphstudy._solvers.models import Cost, Model
@@ -44,7 +44,7 @@ def _review(scene: Scene, used: xr.Variable) -> Cost:
     return Cost(2.0, 900.0, tuple(sorted(sharing)))
 
 
-def _paper(block: Block) -> tuple[Any, ...]:
+def _paper(block: Block) -> tuple[Any, Any]:
     """ε and d/a of a bare sphere."""
     return block.relative(block.particle.epsilon[0]), block.distance / block.particle.radius
 
@@ -55,15 +55,17 @@ def _relative(block: Block) -> Particle:
 
 def _self_field(block: Block, rtol: float, **series: Any) -> np.ndarray:
     if not block.particle.is_bare:
-        return block.oriented(Oriented(*layered.self_field(_relative(block), block.distance, rtol)))
-    return self_field.self_field(*_paper(block), block.radial, block.lateral, rtol=rtol, **series)
+        return block.oriented(layered.self_field(_relative(block), block.distance, rtol))
+    arguments = *_paper(block), block.radial, block.lateral
+    return self_field.self_field(*arguments, rtol=rtol, room=block.room, **series)
 
 
 def _decay_rate(block: Block, rtol: float, dipole: str = "electric", **series: Any) -> np.ndarray:
     if not block.particle.is_bare:
         return 1 + _rates(block, rtol)[1]
     (eps, gap), size = _paper(block), (block.wavenumber, block.particle.radius)
-    return self_field.decay_rate(eps, gap, block.radial, block.lateral, size, rtol=rtol, **series)
+    arguments = eps, gap, block.radial, block.lateral, size
+    return self_field.decay_rate(*arguments, rtol=rtol, room=block.room, **series)
 
 
 def _rates(block: Block, rtol: float, dipole: str = "electric") -> Any:

@@ -26,12 +26,12 @@ def reciprocal(z: complex) -> complex:
 
 
 @compiled
-def load(table: NDArray[np.float64], row: int, j: int) -> complex:
+def load(table: NDArray[np.float64], row: int, j: int | np.uint64) -> complex:
     """A number kept in two rows. A loop that writes to complex arrays would not vectorise."""
     return complex(table[row, j], table[row + 1, j])
 
 
 @compiled
-def store(table: NDArray[np.float64], row: int, j: int, z: complex) -> None:
+def store(table: NDArray[np.float64], row: int, j: int | np.uint64, z: complex) -> None:
     """The reverse of `load`."""
     table[row, j], table[row + 1, j] = z.real, z.imag

@@ -59,23 +59,28 @@ class BlockFunction:
         outputs = [(o.name, str(o.dtype), *o.own_sizes.items()) for o in self.outputs]
         return normalize_token((self.kernel, self.names, values, outputs))
 
-    def __call__(self, pieces: Sequence[Piece] | None, *arrays: Any) -> Any:
+    def __call__(self, pieces: Sequence[Piece] | None, claims: Any, *arrays: Any) -> Any:
         shape = np.broadcast_shapes(*map(np.shape, arrays))
         blocks = _of_rank(
             len(shape), [*zip(self.names, arrays, strict=True), *self.scalars.items()]
         )
+        rooms = [claim() for claim in claims] if claims else [None] * len(self.outputs)
         with noting() as notices, one_core() if self.shares_cores else nullcontext():
-            results = (
-                self._complete(blocks, shape, pieces) if pieces else self._evaluate(blocks, shape)
-            )
+            if pieces:
+                results = self._complete(blocks, shape, pieces)
+            else:
+                results = self._evaluate(blocks, shape, rooms[0] if len(rooms) == 1 else None)
         deliver(notices, self.identity)
+        results = tuple(map(_moved, results, rooms))
         return results if len(results) > 1 else results[0]
 
     def on_points(self, inputs: Mapping[str, np.ndarray], count: int) -> tuple[np.ndarray, ...]:
         """The outputs at `count` zipped points."""
         return self._evaluate(_of_rank(1, inputs.items()), (count,))
 
-    def _evaluate(self, blocks: Blocks, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
+    def _evaluate(
+        self, blocks: Blocks, shape: tuple[int, ...], room: Any = None
+    ) -> tuple[np.ndarray, ...]:
         swept = next((name for name, b in blocks.items() if is_label(b) and b.size > 1), None)
         largest = max(blocks.values(), key=np.size, default=np.empty(()))
         parts: Sequence[slice | list[int]]
@@ -89,11 +94,12 @@ class BlockFunction:
             parts = [slice(start, start + step) for start in range(0, shape[axis], step)]
         else:
             arguments = {name: b.item() if is_label(b) else b for name, b in blocks.items()}
+            arguments |= {"room": room} if self.sliced and room is not None else {}
             values = self.kernel(**arguments, **self.constants)
             values = values if isinstance(values, tuple) else (values,)
             return tuple(_filled(v, shape, o) for v, o in zip(values, self.outputs, strict=True))
 
-        results = self._empty(shape)
+        results = self._empty(shape) if room is None else (room,)
         for rows in parts:
             where = (slice(None),) * axis + (rows,)
             part = {name: b[where] if b.shape[axis] > 1 else b for name, b in blocks.items()}
@@ -129,6 +135,12 @@ class BlockFunction:
 
     def _empty(self, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
         return tuple(np.empty((*shape, *o.own_sizes.values()), o.dtype) for o in self.outputs)
+
+
+def _moved(values: np.ndarray, room: np.ndarray | None) -> np.ndarray:
+    if room is not None and values.base is not room.base:
+        room[...] = values
+    return values if room is None else room
 
 
 def _of_rank(ndim: int, named: Iterable[tuple[str | None, Any]]) -> Blocks:

@@ -52,7 +52,8 @@ def choose_chunks(
     """Chunk lengths for every dimension: those asked for, and the others to suit, up to `longest`.
 
     The longest dimension is split first. That keeps blocks squarish, so that tables which a solver
-    builds along each edge of a block serve many points.
+    builds along each edge of a block serve many points. But where `work` tells what is shared, the
+    first of the other dimensions is split, so that a block is long runs of the result.
     """
     fixed = _checked(asked, sizes, scalars)
     block = {dim: min(size, longest.get(dim, size)) for dim, size in sizes.items()}
@@ -72,7 +73,7 @@ def choose_chunks(
         is_long = work.of(block) > duration and (cheap or shared > 2 * work.setup)
         if not free or not (is_large or is_long):
             break
-        dim = max(cheap or free, key=block.__getitem__)
+        dim = cheap[0] if cheap and work.setup else max(cheap or free, key=block.__getitem__)
         block[dim] = ceil(block[dim] / 2)
     if (count := prod(ceil(sizes[dim] / block[dim]) for dim in sizes)) > _MOST_CHUNKS:
         points = prod(sizes.values())

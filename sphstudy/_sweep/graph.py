@@ -5,6 +5,7 @@ many more chunks than the inputs, which is the very point of a sweep.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate, pairwise, product
 from math import prod
 from operator import getitem
@@ -15,21 +16,27 @@ import numpy as np
 from sphstudy._sweep.blocks import BlockFunction
 from sphstudy._sweep.notices import watch_dask
 from sphstudy._sweep.outputs import Output
+from sphstudy._sweep.whole import room
 
 
 def lazily(
-    function: BlockFunction, lengths: Sequence[tuple[int, ...]], pieces: Any, *arrays: Any
+    function: BlockFunction,
+    lengths: Sequence[tuple[int, ...]],
+    order: Sequence[int] | None,
+    pieces: Any,
+    *arrays: Any,
 ) -> Any:
-    """`function(pieces, *arrays)` as dask arrays. The arrays broadcast against each other.
+    """`function(pieces, rooms, *arrays)` as dask arrays. The arrays broadcast against each other.
 
-    `pieces` has what is known of each block already, or is None.
+    `pieces` has what is known of each block already, or is None. `order` has the place of each axis
+    in the final result, if the function is to write there.
     """
     import dask.array as da
     from dask.base import tokenize
     from dask.highlevelgraph import HighLevelGraph
 
     watch_dask()
-    token = tokenize(function, lengths, pieces, *arrays)
+    token = tokenize(function, lengths, order, pieces, *arrays)
     axes = tuple(range(len(lengths)))
     operands: list[Any] = []
     for number, array in enumerate(arrays):
@@ -60,7 +67,12 @@ def lazily(
             meta=np.empty((0,) * (len(axes) + len(own)), output.dtype),
         )
 
-    arguments = [pieces, None if pieces is None else axes]
+    rooms = None
+    if order is not None:
+        find = partial(_rooms, [f"{output.name}-{token}" for output in function.outputs], order)
+        meta = np.empty((0,) * len(axes))
+        rooms = da.map_blocks(find, chunks=tuple(lengths), name=f"room-{token}", meta=meta)
+    arguments = [item for own in (pieces, rooms) for item in (own, None if own is None else axes)]
     arguments += [item for operand in operands for item in (operand, axes)]
     if len(function.outputs) == 1:
         return layer(function, *arguments, output=function.outputs[0])
@@ -70,6 +82,11 @@ def lazily(
         layer(getitem, joint, axes, number, None, output=output)
         for number, output in enumerate(function.outputs)
     )
+
+
+def _rooms(names: Sequence[str], order: Sequence[int], block_id: tuple[int, ...]) -> Any:
+    """For each output, a call that claims its place. The block's own task must make it."""
+    return [partial(room, name, order, block_id) for name in names]
 
 
 def split(

@@ -15,7 +15,7 @@ from sphstudy._sweep.notices import one_run
 from sphstudy._sweep.outputs import Output, own_labels
 from sphstudy._sweep.parameters import coordinates_of, shared_sizes
 from sphstudy._sweep.reuse import Reuse, trusted
-from sphstudy._sweep.whole import check_fits, computed_in_place
+from sphstudy._sweep.whole import LARGE, check_fits, compute_in_place
 
 _PROBING_NS, _FEWEST_PROBES = 1e9, 4
 
@@ -63,7 +63,8 @@ def apply(
         The name of an input whose values one pass of the kernel serves together, if it is given.
         "auto" does not split the dimensions that it alone has.
     sliced
-        Whether the kernel may get a block of long zipped inputs in slices that fit the cache.
+        Whether the kernel may get a block of long zipped inputs in slices that fit the cache. Such
+        a kernel may also get the keyword `room`: an array for its one output, to fill if it likes.
     attrs
         Attributes for the Dataset and each of its variables.
     """
@@ -75,6 +76,7 @@ def apply(
     dims = list(dict.fromkeys(dim for variable in variables for dim in variable.dims))
     function = BlockFunction(kernel, names, scalars, constants or {}, outputs, sliced=sliced)
     point_bytes = sum(np.dtype(o.dtype).itemsize * prod(o.own_sizes.values()) for o in outputs)
+    is_large = prod(sizes.values()) * point_bytes > LARGE * len(outputs)
     if chunks is None:
         check_fits(prod(sizes.values()) * point_bytes, "Leave out chunks=None, and then select")
 
@@ -100,7 +102,9 @@ def apply(
         chosen = choose_chunks(chunks, sizes, point_bytes, work, longest, scalars=coordinates)
         lengths = [chosen[dim] for dim in dims]
         function.shares_cores = any(len(along) > 1 for along in lengths)
-        run = partial(lazily, function, lengths, earlier and earlier.by_block(dims, lengths))
+        order = [list(sizes).index(dim) for dim in dims] if is_large else None
+        pieces = earlier and earlier.by_block(dims, lengths)
+        run = partial(lazily, function, lengths, order, pieces)
     results = xr.apply_ufunc(
         run,
         *variables,
@@ -112,8 +116,8 @@ def apply(
     for output, result in zip(outputs, results if len(outputs) > 1 else [results], strict=True):
         data[output.name] = variable = result.transpose(*sizes, ...)
         variable.attrs = {**output.attrs, **attrs}
-        if chunks is not None:
-            variable.data = computed_in_place(variable.data)
+        if chunks is not None and is_large:
+            compute_in_place(variable.data, result.data.name)
     return xr.Dataset(data, labels, attrs)
 
 
@@ -136,6 +140,6 @@ def _only_of(names: Collection[str | None], inputs: Mapping[str, xr.Variable]) -
     return {dim for name, v in inputs.items() if name in names for dim in v.dims} - others
 
 
-def _at_once(function: BlockFunction, *arguments: Any) -> Any:
+def _at_once(function: BlockFunction, pieces: Any, *arrays: Any) -> Any:
     with one_run():
-        return function(*arguments)
+        return function(pieces, None, *arrays)

@@ -24,11 +24,6 @@ class Output:
     units: str | None = None
     long_name: str | None = None
     dims: Mapping[str, Any] = field(default_factory=dict)
-    axis: tuple[str, tuple[str, ...]] | None = None
-
-    def __post_init__(self) -> None:
-        if self.axis:
-            object.__setattr__(self, "dims", dict([self.axis]))
 
     @property
     def attrs(self) -> dict[str, str]:

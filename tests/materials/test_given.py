@@ -43,6 +43,15 @@ def test_built_in_media_are_constant(name, n):
     assert (medium.index(), medium.permittivity(500)) == (n, n * n)
 
 
+def test_gold_on_very_many_wavelengths_has_the_same_bits(monkeypatch):
+    nm, values = np.linspace(300, 1900, 200_001), []
+    for is_started in (False, True):
+        monkeypatch.setattr("sphstudy._jit.is_started", is_started)
+        values.append(ss.material("gold").permittivity(nm))
+    assert "sphstudy._materials.long_arrays" in sys.modules
+    np.testing.assert_array_equal(*values)
+
+
 def test_built_in_names_load_neither_the_database_nor_pint():
     code = (
         "import sys, sphstudy as ss; ss.material('gold').index(633); "

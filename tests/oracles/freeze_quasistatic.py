@@ -8,7 +8,6 @@ import sys
 from pathlib import Path
 
 import numpy as np
-
 from oracles import layered, pair
 
 FOLDER = Path(__file__).parents[1] / "kernels" / "quasistatic"

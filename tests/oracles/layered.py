@@ -1,5 +1,7 @@
 """The self-field outside a layered or nonlocal particle, in mpmath, face by face."""
 
+import itertools
+
 import mpmath as mp
 
 
@@ -52,5 +54,5 @@ def _tail(f, first, last):
     gregory = [(1, 2), (-1, 12), (1, 24), (-19, 720), (3, 160), (-863, 60480), (275, 24192)]
     for above, below in gregory:
         total += differences[0] * above / below
-        differences = [b - a for a, b in zip(differences, differences[1:], strict=False)]
+        differences = [b - a for a, b in itertools.pairwise(differences)]
     return total

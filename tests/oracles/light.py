@@ -6,7 +6,6 @@ optical theorem and sums every series to its end. The package does none of these
 
 import mpmath as mp
 import numpy as np
-
 from oracles.mie import _psi
 
 DIGITS = 80

@@ -1,5 +1,8 @@
 """Chunks for costly solvers, and sweeps beyond the memory."""
 
+import tracemalloc
+
+import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -51,6 +54,36 @@ def test_the_blocks_of_a_large_result_are_joined_in_order(chunks, threads):
     both = xr.Dataset({"v": result, "twice": 2 * result}).compute(num_workers=threads)
     assert np.array_equal(both.v, expected)
     assert np.array_equal(both.twice, 2 * expected)
+
+
+@pytest.mark.parametrize("solver", [ss.decay_rate, ss.self_field, ss.emission])
+@pytest.mark.parametrize("chunks", ["auto", {"radius": 7}, {"wavelength": 70, "distance": 30}])
+def test_a_large_grid_is_computed_in_its_place(solver, chunks):
+    call = {"wavelength": np.linspace(500, 900, 150), "sphere": ["gold", "silver"]}
+    call |= {"radius": np.linspace(5, 9, 20), "distance": np.geomspace(0.1, 1, 50)}
+    call |= {} if solver is ss.self_field else {"model": "quasistatic"}
+    expected, lazy = solver(**call, chunks=None), solver(**call, chunks=chunks)
+    first = lazy.compute(num_workers=2)
+    xr.testing.assert_allclose(first, expected, rtol=1e-12, atol=0)
+    first *= 0  # It is the user's now: no later computation reads it or writes to it.
+    xr.testing.assert_allclose((2 * lazy).compute(), 2 * expected, rtol=1e-12, atol=0)
+    xr.testing.assert_equal(first, 0 * expected)
+
+
+def test_a_large_result_takes_its_memory_once_even_if_a_graph_has_it_twice():
+    axis = np.arange(2000.0)
+    result = ss.sweep(np.add, a=axis, b=axis, chunks={"a": 100, "b": -1}).data
+    tracemalloc.start()
+    values = result.compute(num_workers=2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    # Older dask asks for the last step only when the blocks are done.
+    assert peak < (1.5 if hasattr(dask.threaded, "ContextAwareThreadPoolExecutor") else 3) * 32e6
+    later = dask.delayed(np.negative)(result)
+    for _ in range(2):
+        both = dask.compute(result, later, num_workers=2)
+        assert np.array_equal(both, [values, -values])
+    assert np.array_equal(values, axis[:, None] + axis)
 
 
 def test_a_large_result_may_be_changed_in_place():

@@ -36,7 +36,7 @@ def polish(
         true = dimensionless(*given)
         epsilon = np.stack([true.epsilon, true.epsilon_low], axis=-1)[:, 0]
         x = np.stack([true.size, true.size_low], axis=-1)[:, 0].astype(complex)
-        for i in np.flatnonzero(sharp):
+        for i in np.flatnonzero(sharp).tolist():
             orders = exact.solution(tuple(epsilon[i]), tuple(x[i]), problem.extent.top[i])
             # A resonant order interferes with a direct wave too weak to count by itself.
             again = outside.solve(problem.row(i)._replace(exponent=2 * problem.exponent), orders)

@@ -54,5 +54,5 @@ def amend(faces: Records, gap: Real, magnetic: bool, exponent: float, radiative:
             face = faces[i, 0]
             top = last_order(face.size * (1 + gap[i, j]), exponent)
             if max(top, 10) * gap[i, j] <= 1:
-                both = _radiative(face.inner, face.size, gap[i, j], magnetic, top)
+                both = _radiative(face.inner, face.size, float(gap[i, j]), magnetic, top)
                 radiative[0, i, j], radiative[1, i, j] = both

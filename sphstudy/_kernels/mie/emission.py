@@ -76,7 +76,7 @@ def rates(
         by_row(particle.radius),
         tuple(map(by_row, particle.epsilon)),
         tuple(map(by_row, particle.thickness)),
-        extra and extra._make(map(by_row, extra)),
+        extra and type(extra)(*map(by_row, extra)),
     )
     rtol = max(rtol / 2, EPSILON / 16)  # The other half is for rounding.
     rows = Rows(by_row(wavelength), by_row(medium), particle, magnetic, shift, rtol)

@@ -162,5 +162,5 @@ def solve(problem: Problem, given: Real = _NOT_GIVEN) -> Outcome:
     )
     work = levels, series, *tables, *sums
     sequence = np.argsort(tops, kind="stable")  # With the same `top`, the power series are kept.
-    _solve(*packed, *problem[1:], sequence, given, work, outcome)
+    _solve(*(*packed, *problem[1:]), sequence, given, work, outcome)
     return outcome

@@ -78,12 +78,12 @@ def test_missing_values_stay_where_they_are():
 
 def test_a_grid_holds_the_values_of_its_points():
     bead = ss.coated(ss.permittivity([GOLD, 2.0]), ss.permittivity(SILICA), thickness=[0, 0.1, 5])
-    common = dict(radius=25, distance=GAPS, sphere=bead, orientation=[0, 90, 60])
+    common = {"radius": 25, "distance": GAPS, "sphere": bead, "orientation": [0, 90, 60]}
     grid = ss.self_field(**common).transpose("sphere", "thickness", "orientation", "distance")
     want = np.stack([field([d], 25, [GOLD, SILICA], [5])[:, 0] for d in GAPS], axis=1)
     assert_parts_close(grid[0, 2], [*want, want[0] / 4 + 3 * want[1] / 4], 1e-11)
 
-    common |= dict(wavelength=1e5, model="quasistatic")
+    common |= {"wavelength": 1e5, "model": "quasistatic"}
     factor = 1.5 / (2 * np.pi * 25 / 1e5) ** 3
     emission = ss.emission(**common).transpose(*grid.dims)
     np.testing.assert_allclose(emission.nonradiative, factor * grid.imag, 1e-12)

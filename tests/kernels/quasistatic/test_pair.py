@@ -48,7 +48,7 @@ def test_against_a_dense_solve(case):
 @pytest.mark.parametrize("neighbour", [(1, 2, 3), (1, np.inf, 3), (GOLD, 2, 1e7)])
 def test_an_invisible_or_far_neighbour_changes_nothing(neighbour):
     gaps = np.geomspace(1e-6, 2.999, 9)
-    common = dict(radius=1, distance=gaps, sphere=ss.permittivity(GOLD))
+    common = {"radius": 1, "distance": gaps, "sphere": ss.permittivity(GOLD)}
     want = ss.self_field(**common).transpose("orientation", ...)
     assert_parts_close(field(GOLD, 1, *neighbour, gaps), want, 1e-11)
     if neighbour[1] < np.inf:

@@ -50,7 +50,8 @@ def rates(
     gaps = matrix.by_row(wavenumber * separation)
     paths = np.array([matrix.by_cell(wavenumber * length) for length in distances])
     values = np.full((3, 2, *matrix.shape), np.nan)
-    for rows, columns in _by_pair(matrix, described, np.isfinite(own).all(axis=(0, 1, 2))):
+    known = np.asarray(np.isfinite(own).all(axis=(0, 1, 2)))
+    for rows, columns in _by_pair(matrix, described, known):
         row, cells = rows[0], (..., rows, columns)
         spheres = [Sphere(p.faces[row, -1]["size"], partial(_side, p, row)) for p in packs]
         values[cells] = solve(spheres, gaps[row], paths[cells], own[:, 0][cells], rtol)

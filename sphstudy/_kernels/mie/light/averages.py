@@ -94,7 +94,7 @@ def _intensities(
     with np.errstate(invalid="ignore"):
         layers, gap = layers_of(*lit, by_row), by_row(distance)
         r = layers.radii[:, -2:-1] + gap[:, None]
-        points = Points(*map(np.copy, np.broadcast_arrays(r, rule.cos, rule.sin), "CCC"))
+        points = Points(*(array.copy() for array in np.broadcast_arrays(r, rule.cos, rule.sin)))
         truncation = for_plane_wave(layers.packed.faces, points.r, rtol)
         sums = spherical_sums(layers, PLANE_WAVE, gap, points, truncation)
         wave = np.exp(1j * (layers.k[:, -1:].real * r * rule.cos))

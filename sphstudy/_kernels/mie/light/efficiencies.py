@@ -189,9 +189,9 @@ def efficiencies(wavelength: Real, medium: Real, particle: Particle, rtol: float
     faces = faces if complete.all() else faces[complete]
     exponent = exponent_for(rtol)
     size = last_order(faces["size"].max(initial=0.0), exponent) + 1
-    branch = (None, (workspace(size), np.empty(size, ORDER))) if layered else (True, None)
+    bare, work = (None, (workspace(size), np.empty(size, ORDER))) if layered else (True, None)
     values = np.empty((4, len(faces)))
-    _solve(faces, exponent, np.empty(_AREA), np.zeros((size, _ROW)), *branch, values)
+    _solve(faces, exponent, np.empty(_AREA), np.zeros((size, _ROW)), bare, work, values)
     if not np.isfinite(values).all():
         values[:, ~np.isfinite(values).all(axis=0)] = np.nan
         report_nan(NO_WIDTH)

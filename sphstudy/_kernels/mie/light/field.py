@@ -91,8 +91,8 @@ def _series(
         theta = np.arctan2(points.sin, points.cos)
         truncation = for_dipole(faces, gap[:, None] / surface, points.r / surface, theta, rtol)
     values = spherical_sums(layers, source, gap, points, truncation)
-    azimuth = np.where(rho == 0, 1, x / rho), y / (rho + (rho == 0))
-    _turn(values, points, *map(matrix.by_cell, azimuth), source == PERPENDICULAR)
+    cos, sin = np.where(rho == 0, 1, x / rho), y / (rho + (rho == 0))
+    _turn(values, points, matrix.by_cell(cos), matrix.by_cell(sin), source == PERPENDICULAR)
     return matrix.as_block(values), matrix.as_block(points.r < ON_FACE * surface)
 
 

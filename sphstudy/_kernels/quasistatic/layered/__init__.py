@@ -55,7 +55,7 @@ def _echo(particle: Particle, distance: Real, rtol: float) -> _Echo:
     matrix = Matrix(particle.arrays, [distance])
 
     def table(arrays: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
-        columns = np.array([matrix.by_row(array) for array in arrays], dtype)
+        columns: NDArray[Any] = np.array([matrix.by_row(array) for array in arrays], dtype)
         return columns.reshape(len(arrays), matrix.shape[0]).T.copy()
 
     eps, thickness = table(particle.epsilon, complex), table(particle.thickness, float)

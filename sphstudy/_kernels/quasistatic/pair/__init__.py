@@ -5,7 +5,7 @@ echo, which is slow when the emitter is close to it. There the series for that b
 subtracted term by term, and the paper's series, or a mirror's image, takes its place.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,7 +113,7 @@ def _sum(
     """`_evaluate` for points of which all or none are `near` a body."""
     # A dipole resonance of one sphere would cancel against the series, which then takes it all.
     known = (abs(eps + 2) > 0.01) & np.isfinite(shapes.radius)
-    alone = np.where(known, eps - 1, 0) / np.where(known, eps + 2, 1)
+    alone: NDArray[Any] = np.where(known, eps - 1, 0) / np.where(known, eps + 2, 1)
     induced = (alone * (1 + shapes.distance / shapes.radius) ** -3).sum(axis=0)
     points = _describe(eps, shapes, alone, known)
     out = np.zeros((2, 2, eps.shape[1]), complex)

@@ -9,7 +9,7 @@ For a good conductor that is nearly singular, as only terms in 1/ε keep the bod
 h (T − sinh μ_i) = L P Lᵀ, with h = 1 or n(n+1)/2 and with l_n below the unit diagonal of L, and put
 hA = −La. Then neutrality is built in, and both bodies together give the symmetric system
 
-    (Lᵀ C L + R) a = Lᵀs,     C = [[1/β₁, g], [g, 1/β₂]] / h,     R_i = 2 sinh μ_i / ((ε_i − 1) P_i),
+    (Lᵀ C L + R) a = Lᵀs,    C = [[1/β₁, g], [g, 1/β₂]] / h,    R_i = 2 sinh μ_i / ((ε_i − 1) P_i),
 
 where s is the emitter's potential and g = e^(−ν(μ₁+μ₂)). The self-field is a multiple of sᵀLa.
 Block elimination turns that into a series, with nothing to store and no pass back:

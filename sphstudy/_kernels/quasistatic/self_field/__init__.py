@@ -2,6 +2,7 @@
 
 Arguments are arrays of equal `ndim` that broadcast: `eps` is relative to the medium, `gap` is d/a,
 and `radial` and `lateral` are the squared cosine and sine of the dipole's angle to the radius.
+The result may be a view of `room`, if that is given.
 """
 
 from functools import reduce
@@ -28,9 +29,10 @@ def self_field(
     method: str = "auto",
     terms: NDArray[np.int64] | None = None,
     rtol: float,
+    room: Complex | None = None,
 ) -> Complex:
     """E/E0 along the dipole. Its imaginary part meets `rtol` on its own."""
-    return _solve(eps, gap, radial, lateral, None, method, terms, rtol)
+    return _solve(eps, gap, radial, lateral, None, method, terms, rtol, room)
 
 
 def decay_rate(
@@ -43,12 +45,13 @@ def decay_rate(
     method: str = "auto",
     terms: NDArray[np.int64] | None = None,
     rtol: float,
+    room: Real | None = None,
 ) -> Real:
     """Γ/Γ0 = 1 + 3 Im(E/E0) / (2 (k1 a)³).
 
     `size` is k1·a as two factors, one that varies with `eps` and one that varies with `gap`.
     """
-    return _solve(eps, gap, radial, lateral, size, method, terms, rtol)
+    return _solve(eps, gap, radial, lateral, size, method, terms, rtol, room)
 
 
 def at_points(eps: Complex, gap: Real, method: str, rtol: float) -> tuple[Complex, Complex]:
@@ -68,6 +71,7 @@ def _solve(
     method: str,
     terms: NDArray[np.int64] | None,
     rtol: float,
+    room: NDArray[Any] | None,
 ) -> NDArray[Any]:
     """E/E0, or with `size` the decay rate."""
     if terms is not None:
@@ -85,18 +89,19 @@ def _solve(
     large = matrix.shape[0] >= _FEWEST_ROWS and matrix.shape[1] >= _FEWEST_COLUMNS
     if method != "spherical" and matrix.is_grid and large:
         by_row, by_column = map(matrix.by_row, rows), map(matrix.by_column, columns)
-        return matrix.as_block(_on_grid(list(by_row), list(by_column), method, rtol))
+        out = matrix.empty(complex if size is None else float, room)
+        _on_grid(list(by_row), list(by_column), method, rtol, out)
+        return matrix.as_block(out)
     return _on_points(eps, gap, radial, lateral, size, method, rtol)
 
 
 def _on_grid(
-    rows: list[NDArray[Any]], columns: list[Real], method: str, rtol: float
-) -> NDArray[Any]:
+    rows: list[NDArray[Any]], columns: list[Real], method: str, rtol: float, out: NDArray[Any]
+) -> None:
     eps, *row_size = rows
     gap, radial, lateral, *column_size = columns
     if column_size:
         radial, lateral = radial / column_size[0] ** 3, lateral / column_size[0] ** 3
-    out = np.empty((len(eps), len(gap)), float if row_size else complex)
     for shift, members in grid.groups(eps):
         size = (row_size[0][members, None], np.ones((1, 1))) if row_size else None
         if shift is None:
@@ -115,7 +120,6 @@ def _on_grid(
             part = np.empty_like(out, shape=(len(members), len(gap)))
             grid.contract(table, shift, gap, radial, lateral, part)
             out[members] = part
-    return out
 
 
 def _on_points(

@@ -66,7 +66,12 @@ def _long_heads(eps: Complex, gap: Real, spherical: bool, rtol: float, heads: Re
         alone = multipole.orders_needed(eps[i], delta, spheroidal.tightened(rtol, eps[i]))
         shift = alone if spherical or size * delta > 2.0 else 5.0 + np.floor(1.5 * size)
         one, other, power = multipole.partial_sum(eps[i], delta, int(shift), powers)
-        heads[i, 0], heads[i, 1], heads[i, 2], heads[i, 3] = one.real, one.imag, other.real, other.imag
+        heads[i, 0], heads[i, 1], heads[i, 2], heads[i, 3] = (
+            one.real,
+            one.imag,
+            other.real,
+            other.imag,
+        )
         heads[i, 4], heads[i, 5] = shift, 0.0 if shift == alone else power
 
 
@@ -152,7 +157,10 @@ def _add_tails(lane: Real, rtol: float) -> None:
         store(lane, _C, j, 1.0 + 0j)
         lane[_Q, j], lane[_D, j] = lowest_q(delta), 1.0
         store(lane, _SUM, j, complex(lane[_Q, j]))
-        lane[_FALL, j], lane[_LEFT, j] = 1.0 / (1.0 + 8.0 * delta * (1.0 + 2.0 * delta)), left * left
+        lane[_FALL, j], lane[_LEFT, j] = (
+            1.0 / (1.0 + 8.0 * delta * (1.0 + 2.0 * delta)),
+            left * left,
+        )
     k, busy = 0.0, True
     while busy:
         k, busy = k + 1.0, False
