@@ -2,11 +2,13 @@
 
     python benchmarks/gaps.py
 
-prints two Markdown tables: the three targets, and what other pairs cost in the full wave.
+prints two Markdown tables: the three targets, and what other pairs cost in the full wave. If
+treams is installed, it is a black box to compare with, at gaps wide enough for it to converge.
 """
 
 import time
 import tracemalloc
+from importlib.util import find_spec
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -63,9 +65,37 @@ def each_wavelength(model, count, separation, distance=None, radius=None):
     return seconds, peak / 1e6
 
 
+def against_treams(separation, orders=9):
+    """The greatest difference in the total rate and the shift, for unequal spheres, off centre.
+
+    With more orders than these, treams loses more to rounding than it gains.
+    """
+    import treams
+
+    water, epsilon, radii, distance = 1.7689, (-11.4 + 1.2j, 12 + 0.1j), (25, 40), 0.4 * separation
+    wave = {"k0": 2 * np.pi / 633, "poltype": "parity"}
+    spheres = [
+        treams.TMatrix.sphere(orders, radii=a, materials=[eps, water], **wave)
+        for a, eps in zip(radii, epsilon, strict=True)
+    ]
+    centres = [[0, 0, -radii[0] - distance], [0, 0, radii[1] + separation - distance]]
+    pair, theirs = treams.TMatrix.cluster(spheres, centres).interaction.solve(), []
+    for m in (0, 1):
+        dipole = treams.spherical_wave(1, m, 1, material=water, modetype="singular", **wave)
+        echo = (pair @ dipole.expand(pair.basis, "regular")).expand(dipole.basis, "regular")
+        theirs.append(1 + np.asarray(echo) @ np.asarray(dipole))
+    first, second, medium = map(ss.permittivity, (*epsilon, water))
+    ours = ss.emission(
+        wavelength=633, radius=radii[0], distance=distance, sphere=first, medium=medium,
+        beside=ss.neighbour(separation, sphere=second, radius=radii[1]), model="mie", chunks=None,
+    )  # fmt: skip
+    ratios = np.real(theirs) / ours.total, np.imag(theirs) / 2 / ours.frequency_shift
+    return abs(np.array(ratios) - 1).max()
+
+
 def main():
     solves = {order: dense_solve(order) for order in (1000, 3000)}
-    print(", ".join(f"A solve of order {n:,} takes {t:.3f} s" for n, t in solves.items()) + ".\n")
+    print(*(f"A solve of order {n:,} takes {t:.3f} s." for n, t in solves.items()), "\n")
     print(
         "| Gold dimer in water, a = 25 nm | ms for each wavelength | In one solve | Target | MB |"
     )
@@ -80,6 +110,8 @@ def main():
     for label, setting in OTHERS.items():
         seconds, memory = each_wavelength("mie", 4, **setting)
         print(f"| {label} | {seconds * 1e3:.3g} | {memory:.0f} |")
+    if find_spec("treams"):
+        print(f"\nFor spheres 200 nm apart, treams differs by {against_treams(200):.0e}.")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """Calling the solvers of light with the arguments of the oracle and of reference/light.json."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -46,14 +45,6 @@ HARD = {
     "gain": case(80, 3 - 0.2j, (2 - 0.1j, 20)),
     "whispering": case(400, 16 + 1e-7j),
 }
-
-
-def reference_rows(function):
-    def number(item):
-        return complex(item["re"], item["im"]) if "re" in item else item
-
-    rows = json.loads((REFERENCE / "light.json").read_text(encoding="utf-8"), object_hook=number)
-    return [(row["call"], row["want"]) for row in rows if row["function"] == function]
 
 
 def solve(solver, sphere, medium=1, shell=(), thickness=(), **rest):

@@ -24,6 +24,10 @@ _may_raise = threading.Event()
 _unwound = threading.Event()
 
 
+class _Signalled(KeyboardInterrupt):
+    """If a plain one passes through `exec`, Python ends by SIGINT even though it was caught."""
+
+
 def interrupted() -> bool:
     """Whether a signal has come. Libraries turn a KeyboardInterrupt into all kinds of errors."""
     return bool(_received)
@@ -69,7 +73,7 @@ def _handle(number: int, frame: FrameType | None) -> None:
     _received.append(number)
     if _may_raise.is_set():
         _may_raise.clear()
-        raise KeyboardInterrupt
+        raise _Signalled
 
 
 def _raise_again(lost: "sys.UnraisableHookArgs") -> None:

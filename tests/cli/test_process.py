@@ -16,6 +16,7 @@ from sphstudy import _cli
 from sphstudy._cli import _signals
 from sphstudy._cli._output import writing
 
+os.unlink(__file__)
 _signals._SECONDS_TO_UNWIND, _signals._SECONDS_TO_EXIT = {patience}, 0.1
 stop = lambda name="SIGTERM": signal.raise_signal(getattr(signal, name))
 
@@ -35,10 +36,10 @@ _cli.main()
 
 
 def run(folder, body, patience=30, **options):
-    program = PROGRAM.format(body=body, patience=patience)
+    (folder / "program.py").write_text(PROGRAM.format(body=body, patience=patience), "utf-8")
     options = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)} | options
     return subprocess.run(
-        [sys.executable, "-c", program, "work"],
+        [sys.executable, "-B", "-m", "program", "work"],
         cwd=folder,
         capture_output=True,
         timeout=50,

@@ -1,8 +1,5 @@
 """An emitter beside a neighbour or a mirror: check values, sweeps, limits and errors."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -10,33 +7,8 @@ from numpy.testing import assert_allclose
 
 import sphstudy as ss
 
-REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "pairs.json").read_text())
 GOLD = {"wavelength": 633, "radius": 25, "sphere": "gold", "medium": "water", "chunks": None}
 BOTH = pytest.mark.parametrize("model", ["quasistatic", "mie"])
-
-
-def number(value):
-    return complex(value["re"], value["im"]) if isinstance(value, dict) else value
-
-
-@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: row["function"])
-def test_check_values(row):
-    call = dict(row["call"])
-    for name in ("sphere", "medium", "neighbour"):
-        call[name] = ss.permittivity(number(call[name]))
-    other, separation, radius = map(call.pop, ("neighbour", "separation", "neighbour_radius"))
-    if radius == "inf":
-        beside = ss.mirror(other, separation)
-    else:
-        beside = ss.neighbour(separation, sphere=other, radius=radius)
-    if row["function"] == "self_field":
-        del call["wavelength"]
-    result = getattr(ss, row["function"])(beside=beside, chunks=None, **call)
-    for name, pair in row["want"].items():
-        want = np.array([number(value) for value in pair])
-        got = result if name == "self_field" else result[name]
-        assert_allclose(got.real, want.real, rtol=1e-11, atol=1e-15 * (name == "radiative"))
-        assert_allclose(got.imag, want.imag, rtol=1e-11)
 
 
 def test_the_full_wave_tends_to_the_quasistatic_limit():

@@ -38,19 +38,6 @@ def solve(sphere, shell=(), thickness=(), medium=WATER, wavelength=633, radius=2
     return np.stack([result[q].transpose(..., "orientation").values for q in QUANTITIES], axis=-2)
 
 
-def reference_rows():
-    def number(item):
-        return complex(item["re"], item["im"]) if "re" in item else item
-
-    rows = json.loads((REFERENCE / "layers.json").read_text(encoding="utf-8"), object_hook=number)
-    return [row for row in rows if row["function"] == "emission"]
-
-
-@pytest.mark.parametrize("row", reference_rows())
-def test_reference_values(row):
-    assert_allclose(solve(**row["call"]), [row["want"][name] for name in QUANTITIES], rtol=1e-11)
-
-
 @pytest.mark.parametrize("name", layered_cases.CASES)
 def test_against_arbitrary_precision(name):
     assert_allclose(solve(**layered_cases.CASES[name]), FROZEN[name], rtol=1e-10)

@@ -2,15 +2,9 @@
 
 import numpy as np
 import pytest
-from light_calls import EVERYDAY, HARD, directions, faces_of, field_at, reference_rows, solve
+from light_calls import EVERYDAY, HARD, directions, faces_of, field_at, solve
 
 import sphstudy as ss
-
-
-@pytest.mark.parametrize(("call", "want"), reference_rows("enhancement"))
-def test_reference_values(call, want):
-    found = {name: mean.item() for name, mean in solve(ss.enhancement, **call).items()}
-    assert found == pytest.approx(want, rel=1e-12)
 
 
 @pytest.mark.parametrize("name", EVERYDAY | HARD)

@@ -9,7 +9,6 @@ from light_calls import (
     directions,
     faces_of,
     field_at,
-    reference_rows,
     solve,
     worst,
 )
@@ -24,11 +23,6 @@ ANGLES = np.array([0, 1e-4, 1e-3, 0.01, 0.1, 1, np.pi / 2, 3, np.pi])
 
 def lit_by(source, distance):
     return {"source": source, "distance": None if source == "plane_wave" else distance}
-
-
-@pytest.mark.parametrize(("call", "want"), reference_rows("field"))
-def test_reference_values(call, want):
-    assert worst(solve(ss.field, **call).values, want["field"]) < 1e-12
 
 
 @pytest.mark.parametrize("name", EVERYDAY | HARD)

@@ -1,0 +1,44 @@
+"""The check values of reference/*.json, through the public interface."""
+
+import json
+
+import numpy as np
+import pytest
+from light_calls import REFERENCE, solve, worst
+
+import sphstudy as ss
+
+RTOL = {"layers": 1e-11, "light": 1e-12, "pairs": 1e-11}
+
+
+def rows(name):
+    def number(item):
+        return complex(item["re"], item["im"]) if "re" in item else item
+
+    return json.loads((REFERENCE / f"{name}.json").read_text(encoding="utf-8"), object_hook=number)
+
+
+def computed(function, call):
+    call = dict(call)
+    if "neighbour" in call:
+        other, radius = ss.permittivity(call.pop("neighbour")), call.pop("neighbour_radius")
+        if radius == "inf":
+            call["beside"] = ss.mirror(other, call.pop("separation"))
+        else:
+            call["beside"] = ss.neighbour(call.pop("separation"), sphere=other, radius=radius)
+    result = solve(getattr(ss, function), **call)
+    return result if hasattr(result, "data_vars") else {result.name: result}
+
+
+@pytest.mark.filterwarnings("ignore::sphstudy.ModelWarning")
+@pytest.mark.parametrize(("name", "row"), [(name, row) for name in RTOL for row in rows(name)])
+def test_check_values(name, row):
+    result = computed(row["function"], row["call"])
+    for quantity, want in row["want"].items():
+        got = result[quantity].values
+        if quantity == "field":
+            assert worst(got, want) < RTOL[name]
+            continue
+        dark = 1e-15 * ((name, quantity) == ("pairs", "radiative"))  # As good as that file is
+        np.testing.assert_allclose(got.real, np.real(want), rtol=RTOL[name], atol=dark)
+        np.testing.assert_allclose(got.imag, np.imag(want), rtol=RTOL[name])
