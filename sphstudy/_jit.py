@@ -35,9 +35,7 @@ def _source_tag() -> str:
     what it calls in other files. It names cache files after the function, so the name gets this.
     """
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.glob("_[kj]*/**/*.py")) + sorted(
-        Path(__file__).parent.glob("_special/*.py")
-    ):
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
         with suppress(OSError):  # An editor's dangling link
             digest.update(path.read_bytes())
     return f"_source{digest.hexdigest()[:12]}"

@@ -37,7 +37,7 @@ def test_caching(tmp_path, writable):
 
 CALLER = """
 from sphstudy._jit import compiled
-from sphstudy._special.constant import constant
+from sphstudy.constant import constant
 
 @compiled
 def caller():
@@ -57,7 +57,7 @@ def test_a_change_to_a_file_that_is_only_called_takes_effect(tmp_path):
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     runs = []
     for value in (1, 1, 22):
-        (package / "_special" / "constant.py").write_text(CALLED.format(value))
+        (package / "constant.py").write_text(CALLED.format(value))
         runs.append(
             subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
         )

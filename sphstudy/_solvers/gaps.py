@@ -101,8 +101,7 @@ def _pair(block: Block) -> pair.Pair:
 
 
 def _self_field(block: Block, rtol: float, method: str) -> np.ndarray:
-    perpendicular, parallel = pair.self_field(_pair(block), _in_the_gap(block), rtol)
-    return block.radial * perpendicular + block.lateral * parallel
+    return block.oriented(pair.self_field(_pair(block), _in_the_gap(block), rtol))
 
 
 def _quasistatic_decay_rate(

@@ -6,6 +6,7 @@ import subprocess
 import threading
 from pathlib import Path
 
+import h5py
 import netCDF4
 import numpy as np
 import pint
@@ -149,7 +150,6 @@ def test_text_attributes_are_characters():
     assert "Γ/Γ₀".encode() in Path("a.nc").read_bytes()
     with netCDF4.Dataset("a.nc") as file:
         assert (file.title, file["v"].long_name) == ("Ångström", "Γ/Γ₀")
-    h5py = pytest.importorskip("h5py")
     with h5py.File("a.nc") as file:  # NC_STRING would be of variable length, and come as `str`.
         assert isinstance(file.attrs["title"], bytes) and isinstance(
             file["v"].attrs["long_name"], bytes

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Real
-from sphstudy._kernels.mie.pairs import TAU_LOW
+from sphstudy._special.double_complex import TAU_LOW
 
 
 class Arguments(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
-from sphstudy._kernels.mie.pairs import Pair, inverse, minus, pair, plus, rotation, times
 from sphstudy._special.complexes import norm, reciprocal, store
+from sphstudy._special.double_complex import Pair, inverse, minus, pair, plus, rotation, times
 from sphstudy._special.riccati import recurrence_start
 
 

@@ -15,8 +15,6 @@ from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axes import Matrix, flat
 from sphstudy._kernels.quasistatic.self_field import grid, points, truncated
 
-METHODS = ("auto", "spherical", "spheroidal")
-
 _FEWEST_ROWS, _FEWEST_COLUMNS = 16, 8  # With fewer, the tables cost more than they save.
 
 
