@@ -45,12 +45,14 @@ def meter(title: str, total: int, first: int) -> Iterator[Callable[[float], None
             shown, pause = True, 0.2 if watched else min(2 * pause, _LONGEST_PAUSE_SECONDS)
             show("" if watched else "\n")
 
-    (ticker := threading.Thread(target=tick, daemon=True)).start()
+    ticker = threading.Thread(target=tick, daemon=True)
     try:
+        ticker.start()
         yield reach
     finally:
         ended.set()
-        ticker.join(1)
+        if ticker.is_alive():
+            ticker.join(1)
         if shown and (watched or share == 1):
             show("\n")
 

@@ -13,7 +13,8 @@ def rates(
     """The three over Γ0. `size` is k1·a; the other arguments are those of `self_field`."""
     field = self_field(eps, gap, radial, lateral, rtol=rtol)
     perpendicular, parallel = radiated(eps, gap)
-    return _three(field, size, radial * perpendicular + lateral * parallel)
+    with np.errstate(invalid="ignore"):  # Infinite on a resonance, where `field` is NaN
+        return _three(field, size, radial * perpendicular + lateral * parallel)
 
 
 def radiated(eps: Complex, gap: Real) -> Oriented:

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sphstudy._kernels.mie import pairs, tail
+from sphstudy._kernels.mie import tail
 from sphstudy._kernels.mie.arguments import dimensionless
+from sphstudy._special import double_complex as pairs
 from sphstudy._special.riccati import last_order, regular
 
 
