@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import multiprocessing
+import shutil
 import sys
 import threading
 import time
@@ -22,9 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 is_started = False
 
 _PATIENCE = 1.0  # Seconds of compiling that need no explanation.
-_NOTICE = (
-    "sphstudy is compiling a solver for this machine, which takes some seconds the first time."
-)
+_NOTICE = "sphstudy is compiling a solver, which takes some seconds the first time."
 
 
 @cache
@@ -86,9 +85,8 @@ class _Notice(event.Listener):
         is_worker = multiprocessing.parent_process() is not None  # Each of many would say it.
         with suppress(AttributeError, ValueError, OSError):  # No stderr, or a closed one
             if not said and not is_worker and sys.stderr.isatty():
-                from tqdm import tqdm
-
-                tqdm.write(_NOTICE, file=sys.stderr)  # Above any progress bar
+                width = shutil.get_terminal_size().columns - 1  # It covers any progress bar.
+                sys.stderr.write(f"\r{_NOTICE:<{width}}\n")
 
 
 event.register("numba:compile", _Notice())
