@@ -158,6 +158,8 @@ def _inspection() -> Callable[[int | None], str | None]:
         if client_process not in (None, os.getpid()):
             if "OMP_NUM_THREADS" not in os.environ:
                 threadpoolctl.threadpool_limits(1)  # As a nanny would have: dask fills the cores.
+                with threadpoolctl.threadpool_limits(None):
+                    pass  # Until this thread has left one, the limits of tasks are ignored.
             if hasattr(sphstudy, "AccuracyWarning"):
                 # The client shows these. A worker that shares its terminal would repeat them.
                 warnings.simplefilter("ignore", sphstudy.AccuracyWarning)

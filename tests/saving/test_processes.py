@@ -255,6 +255,19 @@ def test_shared_and_persisted_values_are_computed_once_on_a_cluster(address, fol
         np.testing.assert_array_equal(second.w, np.arange(5) + 10)
 
 
+def test_a_task_on_a_cluster_can_ask_for_blas_threads(address):
+    def asking(a):
+        import threadpoolctl
+
+        with threadpoolctl.threadpool_limits(2):
+            return a + min(pool["num_threads"] for pool in threadpoolctl.threadpool_info())
+
+    with distributed.Client(address):
+        ss.save(ss.sweep(asking, a=[0.0], outputs={"v": float}), "a.nc")
+    with ss.load("a.nc") as loaded:
+        assert loaded.v.values.tolist() == [2]
+
+
 def test_work_of_the_same_name_on_the_scheduler_is_not_taken_for_ours(address):
     def named(value):
         task = {("same", 0): (np.full, 2, value)}
