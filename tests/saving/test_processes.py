@@ -155,10 +155,11 @@ def test_a_limit_on_the_size_of_files_is_met_before_any_computing():
 
 
 def test_local_workers_warn_once_end_on_ctrl_c_and_outlive_the_death_of_one():
-    for name in ("report", *(f"wait-{at}" for at in range(6, BLOCKS))):
+    for name in ("report", *(f"wait-{at}" for at in range(BLOCKS))):
         Path(name).touch()
     options = {"preexec_fn": interruptible, "start_new_session": True}
     with started([*COMMAND, "--workers", "2"], **options) as process:
+        Path(f"wait-{wait_for(calls)[0]}").unlink()
         wait_for(lambda: process.poll() is not None or finished())
         os.killpg(process.pid, signal.SIGINT)
         output = process.communicate(timeout=120)[0]
@@ -168,9 +169,10 @@ def test_local_workers_warn_once_end_on_ctrl_c_and_outlive_the_death_of_one():
 
     for path in Path().glob("wait-*"):
         path.unlink()
-    Path("die-9").touch()
+    fatal = max(set(range(BLOCKS)) - set(calls()))
+    Path(f"die-{fatal}").touch()
     assert run_here("--workers", "2").count("A reason.") == 1
-    assert calls().count(9) >= 2 and os.getpid() not in calls(1)
+    assert calls().count(fatal) >= 2 and os.getpid() not in calls(1)
     assert_finished()
 
 
@@ -199,15 +201,32 @@ def address(tmp_path_factory):
 
 
 def test_a_block_that_fails_on_a_cluster_is_named_and_threads_can_finish(address):
-    Path("fail-9").touch()
-    Path("report").touch()
-    output = run_here("--scheduler", address, status=1)
-    assert 'raise ZeroDivisionError("no luck")' in output and "a = 9, b = 0 to 1999" in output
-    assert output.count("A reason.") == 1
-    assert os.getpid() not in calls(1) and len(calls()) == len(set(calls()))
+    def wanted(dask_scheduler):
+        return sum(bool(task.who_wants) for task in dask_scheduler.tasks.values())
+
+    for name in ("report", *(f"wait-{at}" for at in range(BLOCKS))):
+        Path(name).touch()
+    with (
+        started([*COMMAND, "--scheduler", address]) as process,
+        distributed.Client(address, set_as_default=False) as client,
+    ):
+        try:  # dask chooses the order. One block ends, one is under way, and the third fails.
+            done, under_way = wait_for(lambda: len(calls()) == 2 and calls())
+            Path(f"wait-{done}").unlink()
+            (failing,) = wait_for(lambda: finished() and calls()[2:])
+            Path(f"wait-{failing}").rename(f"fail-{failing}")
+            wait_for(lambda: client.run_on_scheduler(wanted) <= 2)
+        finally:
+            for path in Path().glob("wait-*"):
+                path.unlink()
+        output = process.communicate(timeout=120)[0]
+    assert process.returncode == 1
+    assert 'raise ZeroDivisionError("no luck")' in output
+    assert f"a = {failing}, b = 0 to 1999" in output and output.count("A reason.") == 1
+    assert process.pid not in calls(1) and len(calls()) == len(set(calls())) < BLOCKS
     kept = finished()
-    assert kept == set(calls()) - {9} >= set(range(9))
-    Path("fail-9").unlink()
+    assert set(calls()) - {failing} >= kept >= {done, under_way}
+    Path(f"fail-{failing}").unlink()
     Path("calls").write_text("")
     run_here()
     assert set(calls()) == set(range(BLOCKS)) - kept | {max(kept)}
