@@ -74,6 +74,7 @@ def test_a_command_that_is_stuck_ends_and_the_next_removes_its_leftover(tmp_path
 def test_signals_meant_for_others_are_left_alone(tmp_path):
     body = (
         "stop('SIGHUP'); signal.signal(signal.SIGUSR1, lambda *_: None); stop('SIGUSR1')\n"
+        "import warnings; warnings.filterwarnings('ignore', '.*use of fork')\n"
         "os.fork() or stop(); os.wait(); time.sleep(0.3)"
     )
     ended = run(

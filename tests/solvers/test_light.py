@@ -44,7 +44,9 @@ def test_nan_in_gives_nan_out_and_spares_the_rest(solver, call, name):
     result = solver(**call | {name: [np.nan, call[name]]}, chunks=None)
     xr.testing.assert_allclose(result.isel({name: 1}), solver(**call), 1e-13, 0)
     for lost in (result.isel({name: 0}), solver(**call | {name: np.nan}, chunks=None)):
-        assert np.all(lost.isnull().all().to_array() if "data_vars" in dir(lost) else lost.isnull())
+        assert np.all(
+            lost.isnull().all().to_dataarray() if "data_vars" in dir(lost) else lost.isnull()
+        )
 
 
 @every_solver
