@@ -19,10 +19,10 @@ from sphstudy._solvers import arguments as check
 from sphstudy._solvers import cases
 from sphstudy._solvers.block import SECOND, on_block
 from sphstudy._solvers.bounds import Bounds, bounds_of
+from sphstudy._solvers.slips import slips
 from sphstudy._sweep import Output, apply, shared_sizes
 
 _LARGEST_PERMITTIVITY = 1e100  # Beyond it, powers overflow.
-_ATOM = 0.13  # nm, about the radius of a metal's atom
 _STATIC_SOLVERS = ("self_field", "potential", "field")
 
 
@@ -275,24 +275,9 @@ def _choose_model(scene: Scene) -> None:
 
 
 def _check_units(scene: Scene) -> None:
-    """A real material has a scale, so a sphere smaller than an atom is a slip of units."""
-    body, outline = scene.particle, scene.bounds.particle
-    if not (core := np.fmin.reduce(outline.radius.values, axis=None)) < _ATOM:
-        return
-    whole = extremes(outline.outer_radius.values)[0]
-    real = {"sphere": body.materials["sphere"]}
-    real |= {**body.materials, "medium": scene.arguments["medium"]} if whole < _ATOM else {}
-    if body.response or any(_has_dispersion(*item) for item in real.items()):
-        unit, factor = ("metres", "1e9") if core < 1e-5 else ("µm", "1000")
-        scene.cautions.append(
-            f"radius goes down to {core:.3g} nm, which is smaller than an atom. All lengths and "
-            f"wavelengths are in nm: if yours are in {unit}, multiply them by {factor}."
-        )
-
-
-def _has_dispersion(name: str, material: Any) -> bool:
-    try:
-        resolve(name, material, None)
-    except ValueError:  # It was resolved with a wavelength already.
-        return True
-    return False
+    """Add a caution for each slip of units, in the particle or else in its neighbour."""
+    bounds, given = scene.bounds, (scene.inputs, scene.arguments["medium"])
+    found = [*slips("radius", scene.particle, bounds.particle, *given)]
+    if not found and scene.neighbour and bounds.neighbour:
+        found += slips("neighbour_radius", scene.neighbour, bounds.neighbour, *given)
+    scene.cautions += found

@@ -129,11 +129,33 @@ def test_a_mirror_says_that_it_is_quasistatic():
         ({"radius": 0.025, "sphere": ss.coated("gold", "silica", 5)}, "µm"),
         ({"wavelength": 6e-7, "radius": 25e-9, "distance": 3e-9, "sphere": ss.drude(9, 0.07),
           "medium": "vacuum", "model": "mie"}, "metres"),
+        ({"beside": ss.neighbour(5, radius=0.025), "model": "quasistatic"}, "µm"),
+        ({"beside": ss.neighbour(5, sphere=ss.coated("gold", "silica", 2e-9))}, "metres"),
+        ({"sphere": ss.coated("gold", "silica", [0, 5e-9, 1e-7])}, "metres"),
+        ({"sphere": ss.coated("gold", ss.index(1.5), 5e-9)}, "metres"),
+        ({"sphere": ss.feibelman("gold", d_perp=-0.4e-9)}, "metres"),
     ],
 )  # fmt: skip
 def test_a_real_material_smaller_than_an_atom_is_a_slip_of_units(changes, unit):
     texts = cautions(ss.decay_rate, **GOLD | changes)
     assert f"if yours are in {unit}" in texts[0]
+
+
+@pytest.mark.parametrize("metal", [ss.hydrodynamic, ss.size_corrected])
+def test_a_fermi_velocity_in_other_units_is_a_slip(metal):
+    def texts(velocity):
+        core = metal("gold", plasma_energy=8.1, damping=0.047, fermi_velocity=velocity)
+        return cautions(ss.decay_rate, **GOLD | {"sphere": core})
+
+    for slip in (1.4, 1400):  # nm/fs and km/s
+        (text,) = texts(slip)
+        assert f"fermi_velocity is at most {slip:.3g} m/s" in text
+    assert not any(map(texts, (1.4e6, 0, [1, 1e3, 1.4e6])))
+
+
+def test_a_shell_may_be_swept_down_to_nothing():
+    bead = ss.coated("gold", "silica", [0, 1e-9, np.nan, 0.01])
+    assert not cautions(ss.decay_rate, **GOLD | {"sphere": bead})
 
 
 @pytest.mark.parametrize("radius", [1, 1e-3])
