@@ -6,6 +6,7 @@ Constant permittivities have no scale, so lengths are judged only beside a real 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from sphstudy._materials import resolve
@@ -27,7 +28,7 @@ def slips(
     counts. Too small a one would quietly give the result of the bare or local sphere.
     """
     materials = [*body.materials.values(), medium]
-    if (core := extremes(outline.radius.values)[0]) < _ATOM:
+    if (core := np.fmin.reduce(outline.radius.values, axis=None)) < _ATOM:
         is_whole = extremes(outline.outer_radius.values)[0] < _ATOM
         if _has_scale(body, materials if is_whole else materials[:1]):
             yield _in_nm(f"{name} goes down to {core:.3g} nm, which is smaller than an atom.", core)
@@ -55,9 +56,11 @@ def _in_nm(finding: str, length: float) -> str:
 
 
 def _has_scale(body: Body, materials: list[Any]) -> bool:
+    if body.response:
+        return True
     try:
         for material in materials:
             resolve("material", material, None)
     except ValueError:  # It was resolved with a wavelength already, and so it needs one.
         return True
-    return body.response is not None
+    return False
