@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.mie.light.efficiencies import efficiencies
+from sphstudy._kernels.sphere.light.efficiencies import efficiencies
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._materials.particles import Sphere
 from sphstudy._materials.quantities import Numbers

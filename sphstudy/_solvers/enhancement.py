@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.mie import limits
-from sphstudy._kernels.mie.light import averages
+from sphstudy._kernels.sphere import limits
+from sphstudy._kernels.sphere.light import averages
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._materials.particles import Sphere
 from sphstudy._materials.quantities import Numbers, as_input, extremes, number

@@ -199,6 +199,6 @@ def _quasistatic(block: Block, **rest: Any) -> np.ndarray:
 def _field(block: Block, model: str, method: str, **rest: Any) -> np.ndarray:
     if model == "quasistatic":
         return _quasistatic(block, gradient=True, method=method, **rest)
-    from sphstudy._kernels.mie.light.field import field
+    from sphstudy._kernels.sphere.light.field import field
 
     return field(block.wavelength, block.medium, block.particle, block.distance, **rest)

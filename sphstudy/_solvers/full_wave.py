@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels import mie
-from sphstudy._kernels.mie import limits
+from sphstudy._kernels import sphere as mie
+from sphstudy._kernels.sphere import limits
 from sphstudy._solvers.block import Block
 from sphstudy._solvers.bounds import Bounds, Outline, greatest
 from sphstudy._solvers.models import Cost, Model

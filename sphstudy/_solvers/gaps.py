@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sphstudy._kernels import axial as dimer
 from sphstudy._kernels.accuracy import EPSILON, SMALLEST_GAP
-from sphstudy._kernels.mie import dimer
-from sphstudy._kernels.mie.dimer import limits
-from sphstudy._kernels.mie.limits import LARGEST_REACH
+from sphstudy._kernels.axial import limits
 from sphstudy._kernels.particle import Rates
 from sphstudy._kernels.quasistatic import pair
+from sphstudy._kernels.sphere.limits import LARGEST_REACH
 from sphstudy._notices import report_nan
 from sphstudy._solvers.block import Block
 from sphstudy._solvers.bounds import Bounds, greatest

@@ -129,7 +129,7 @@ def exact(call):
 
 
 if __name__ == "__main__":
-    path = Path(__file__).parents[1] / "kernels/mie/layered_cases.json"
+    path = Path(__file__).parents[1] / "kernels/sphere/layered_cases.json"
     known = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     frozen = {name: known.get(name) or exact(call).tolist() for name, call in CASES.items()}
     lines = [f"{json.dumps(name)}: {json.dumps(values)}" for name, values in frozen.items()]
