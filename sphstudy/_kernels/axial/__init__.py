@@ -76,7 +76,7 @@ def _side(packed: Packed, row: int, top: int) -> Side:
     orders = response(packed, row, top)[1:]
     return Side(
         packed.faces[row, -1]["size"],
-        orders["fall"].copy(),
+        orders["xi_ratio"].copy(),
         np.stack([orders["electric"], orders["magnetic"]], axis=1),
         np.stack([orders["electric_loss"], orders["magnetic_loss"]], axis=1),
     )

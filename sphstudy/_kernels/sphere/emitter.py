@@ -117,7 +117,7 @@ def find_peak(top: int, orders: Records, tail: Peak) -> Peak:
         order = orders[np.uint64(n)]
         size = _size(order.electric) + _size(order.magnetic)
         # Only with gain can |a_n| pass 1, and radiate more than the bound on the echo allows for.
-        peak = max(peak, (2 * n + 1) * size * max(1.0, size * order.escape * order.escape))
+        peak = max(peak, (2 * n + 1) * size * max(1.0, size * order.xi_inverse * order.xi_inverse))
         loss = math.fabs(order.electric_loss) + math.fabs(order.magnetic_loss)
         peak_loss = max(peak_loss, (2 * n + 1) * loss)
     return Peak(peak, peak_loss)
@@ -147,9 +147,9 @@ def sum_head(
     while n < top and not converged:
         n += 1
         order, weight, previous = orders[np.uint64(n)], 2.0 * n + 1, norm(h)
-        rise, radial_weight = order.fall * (weight - 2), weight * (n * (n + 1))
+        rise, radial_weight = order.xi_ratio * (weight - 2), weight * (n * (n + 1))
         rise = fma(rise, at.inverse, rise * at.inverse_low)
-        below, h = scaled(h, order.fall), scaled(h, rise) - scaled(below, order.fall)
+        below, h = scaled(h, order.xi_ratio), scaled(h, rise) - scaled(below, order.xi_ratio)
         slope = scaled(below, y) - scaled(h, float(n))  # y ξ′(y) / |ξ(x)|
         radial, polar, azimuthal = order.electric * h, order.electric * slope, order.magnetic * h
         h2, slope2, size = norm(h), norm(slope), _size(order.electric) + _size(order.magnetic)
@@ -160,10 +160,10 @@ def sum_head(
         size_perp += radial_weight * size * h2
         size_par += weight * size * (slope2 + y2 * h2)
         direct, direct_slope = (psi[n], y * psi[n - 1] - n * psi[n]) if n <= waves else (0.0, 0.0)
-        radiative_perp += radial_weight * norm(scaled(radial, order.escape) - direct)
+        radiative_perp += radial_weight * norm(scaled(radial, order.xi_inverse) - direct)
         radiative_par += weight * (
-            norm(scaled(polar, order.escape) - direct_slope)
-            + y2 * norm(scaled(azimuthal, order.escape) - direct)
+            norm(scaled(polar, order.xi_inverse) - direct_slope)
+            + y2 * norm(scaled(azimuthal, order.xi_inverse) - direct)
         )
         if n % 4 == 0 and h2 < previous:
             # |H|² falls from here on at least as fast as it does now, or as ρ^n.

@@ -54,9 +54,9 @@ ORDER = np.dtype(
         ("magnetic", complex),  # b_n |ξ_n(x)|²
         ("electric_loss", float),  # (Re a_n − |a_n|²) |ξ_n(x)|²
         ("magnetic_loss", float),
-        ("fall", float),  # |ξ_{n−1}(x) / ξ_n(x)|
-        ("escape", float),  # 1 / |ξ_n(x)|, or 0 once that is below 1e-60
-        ("phase", complex),  # |ξ_n(x)| / ξ_n(x)
+        ("xi_ratio", float),  # |ξ_{n−1}(x) / ξ_n(x)|
+        ("xi_inverse", float),  # 1 / |ξ_n(x)|, or 0 once that is below 1e-60
+        ("xi_phase", complex),  # |ξ_n(x)| / ξ_n(x)
     ]
 )
 
@@ -139,14 +139,14 @@ def _record(face: crossing.Face, j: int, top: int, table: Real, derivatives: Com
 @compiled
 def tabulate(x: float, top: int, table: Real, orders: Records) -> None:
     """Fill `orders` from the regular solution that has reached the surface, at `x`."""
-    s, escape, phase = complex(0, x), 1.0, complex(math.sin(x), math.cos(x))
+    s, inverse, phase = complex(0, x), 1.0, complex(math.sin(x), math.cos(x))
     for n in range(1, top + 1):
         row, j = orders[n], np.uint64(n - 1)
         ratio, s = (2 * n - 1) - s, load(table, S_OUT, j)  # x ξ_n/ξ_{n−1}
         size = math.sqrt(norm(ratio))
-        row.fall = x / size
-        row.phase = phase = phase * complex(ratio.real / size, -ratio.imag / size)
-        row.escape = escape = escape * row.fall if escape > 1e-60 else 0.0
+        row.xi_ratio = x / size
+        row.xi_phase = phase = phase * complex(ratio.real / size, -ratio.imag / size)
+        row.xi_inverse = inverse = inverse * row.xi_ratio if inverse > 1e-60 else 0.0
         w = wronskian(float(n), complex(x * x), load(table, U_OUT, j), s)
         a = coefficient(load(table, REGULAR + T, j), table[REGULAR + LOSS, j], x, w)
         b = coefficient(

@@ -44,7 +44,9 @@ def test_coefficients_and_losses(name):
     with mp.workdps(150):
         sphere = Sphere(633, radius, thickness, [*epsilon, WATER], TOP, **nonlocality)
         xi = [waves[2] for waves in sphere.beyond[-1].values()]
-        assert_allclose(orders["escape"] * orders["phase"], [complex(1 / h) for h in xi], 1e-12)
+        assert_allclose(
+            orders["xi_inverse"] * orders["xi_phase"], [complex(1 / h) for h in xi], 1e-12
+        )
         for kind in ("electric", "magnetic"):
             exact = [sphere.coefficient(n, kind == "electric") for n in range(1, TOP + 1)]
             pairs = list(zip(exact, xi, strict=True))

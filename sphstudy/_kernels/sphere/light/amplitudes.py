@@ -49,14 +49,14 @@ def illuminate(
         wave, order, weight = waves[n], orders[n], (2 * n + 1) / (n * (n + 1.0))
         xi, below = step_out(n, wave.fall, surface / r, complex(k * k * surface * r), xi, below)
         if source == PLANE_WAVE:  # These are A/ξ_n(k1·R) of W and V.
-            electric = scaled(turn * order.phase, weight * order.escape / (k * k))
+            electric = scaled(turn * order.xi_phase, weight * order.xi_inverse / (k * k))
             magnetic, turn = electric * complex(0, k), turn * 1j
         elif source == PERPENDICULAR:
             electric, magnetic = scaled(xi, 2.0 * n + 1), 0j
         else:
             electric = scaled(below - scaled(xi, float(n)), weight)
             magnetic = scaled(xi, weight * k * k * r)
-        echo, entry = -(order.phase * order.phase).conjugate(), complex(0, k * surface)
+        echo, entry = -(order.xi_phase * order.xi_phase).conjugate(), complex(0, k * surface)
         wave.regular_electric, wave.regular_magnetic = entry * electric, entry * magnetic
         wave.outgoing_electric = echo * order.electric * electric
         wave.outgoing_magnetic = echo * order.magnetic * magnetic

@@ -110,7 +110,7 @@ def _layered(faces: Records, top: int, work: Real, orders: Records, table: Real)
     for j in range(len(faces)):
         respond(faces[j], True, top, work, orders)
         for n in range(1, top + 1):
-            order, scale = orders[n], orders[n].escape * orders[n].escape
+            order, scale = orders[n], orders[n].xi_inverse * orders[n].xi_inverse
             a, b = scaled(order.electric, scale), scaled(order.magnetic, scale)
             loss = (order.electric_loss + order.magnetic_loss) * scale
             _put_three(table[n], j, a, b, complex(loss))
