@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from sphstudy._cli._encoding import print_anything
+from sphstudy._cli._encoding import print_anything, printable
 from sphstudy._cli._signals import exit_status, interrupted, stoppable
 from sphstudy._notices import SphstudyWarning
 from sphstudy._version import __version__
@@ -62,7 +62,8 @@ class _Commands(click.Group):
 
 
 def _one_line(message: object) -> str:
-    return " ".join(line.strip() for line in str(message).splitlines()) or type(message).__name__
+    lines = (printable(line.strip()) for line in str(message).splitlines())
+    return " ".join(lines) or type(message).__name__
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,9 +1,11 @@
-"""Printing where the output's code page lacks a character, as in a pipe on Windows."""
+"""Printing any text: control characters, and those that the output's code page lacks."""
 
 import codecs
 import io
 import sys
 import unicodedata
+
+import click
 
 _HANDLER = "sphstudy.spell"
 _SIGNS = {"−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "°": " deg"}
@@ -15,6 +17,16 @@ def print_anything() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_HANDLER)
+
+
+def printable(text: str) -> str:
+    """Text in which control characters are spelled out, so that a terminal does not obey them."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def say(line: str, err: bool = False) -> None:
+    """Print a line that may quote a file's labels."""
+    click.echo(printable(line), err=err)
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

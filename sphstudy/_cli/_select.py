@@ -1,6 +1,10 @@
 """The options --var, --sel and --isel."""
 
+import re
+from cmath import isnan
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from math import copysign
 
 import numpy as np
 import xarray as xr
@@ -102,7 +106,7 @@ def _by_value(result: xr.Dataset, name: str, text: str, say: Callable[[str], Non
 
 
 def _labels(coordinate: xr.DataArray, text: str) -> np.ndarray:
-    labels = np.array([format_value(value) for value in coordinate.values.ravel()])
+    labels = np.array([format_value(value, 10) for value in coordinate.values.ravel()])
     # A label may itself hold commas.
     words = [text] if text in labels else [word.strip() for word in text.split(",")]
     for word in words:
@@ -116,17 +120,14 @@ def _labels(coordinate: xr.DataArray, text: str) -> np.ndarray:
 
 def _number(coordinate: xr.DataArray, word: str) -> complex | float:
     units = units_of(coordinate)
-    digits = word.strip().removesuffix(units)
-    try:
-        number = (
-            complex(digits.replace("i", "j")) if coordinate.dtype.kind == "c" else float(digits)
-        )
-        if np.isfinite(number):
-            return number
-    except ValueError:
-        pass
+    digits = word.strip().removesuffix(units).strip()
+    with suppress(ValueError):
+        if coordinate.dtype.kind == "c":
+            return complex(re.sub("i$", "j", digits))
+        # A float would not tell long integers apart, such as seeds.
+        return int(digits) if re.fullmatch(r"[-+]?\d{1,20}", digits) else float(digits)
     raise ValueError(
-        f"--sel {coordinate.name}={word}: give a finite number{f' in {units}' if units else ''}; "
+        f"--sel {coordinate.name}={word}: give a number{f' in {units}' if units else ''}; "
         f"the file has {describe_values(coordinate)}."
     )
 
@@ -142,8 +143,8 @@ def _between(coordinate: xr.DataArray, text: str) -> np.ndarray:
     low, high = sorted([low, high])
     values = coordinate.values.ravel()
     # An end such as 0.3 must keep the grid point 0.30000000000000004.
-    slack = 4 * np.finfo(np.result_type(values, np.float32)).eps
-    low, high = low - float(slack) * abs(low), high + float(slack) * abs(high)
+    slack = 4 * float(np.finfo(np.result_type(values, np.float32)).eps)
+    low, high = low * (1 - copysign(slack, low)), high * (1 + copysign(slack, high))
     found = np.flatnonzero((values >= low) & (values <= high))
     if not found.size:
         raise ValueError(
@@ -156,7 +157,9 @@ def _between(coordinate: xr.DataArray, text: str) -> np.ndarray:
 def _nearest(coordinate: xr.DataArray, word: str, say: Callable[[str], None]) -> np.ndarray:
     wanted = _number(coordinate, word)
     values = coordinate.values.ravel()
-    known = values[np.isfinite(values)]
+    if (same := np.isnan(values) if isnan(wanted) else values == wanted).any():
+        return np.flatnonzero(same)
+    known, wanted = values[np.isfinite(values)], wanted + 0.0
     if not (
         known.size and all(_in_reach(part(known), part(wanted)) for part in (np.real, np.imag))
     ):

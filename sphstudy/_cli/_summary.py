@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 from dask.utils import format_bytes
 
+from sphstudy._cli._encoding import printable
 from sphstudy.plotting._labels import describe_values, units_of
 
 #: A coordinate with more values than this is as costly as data, and is not read.
@@ -32,8 +33,8 @@ def summary(result: xr.Dataset, path: Path) -> Iterator[str]:
         state = f"unfinished: {attrs['sphstudy_progress']}"
     else:
         state = format_bytes(path.stat().st_size)
-    yield _printable(f"{path} ({state})")
-    yield from map(_printable, attrs.get("title", "").splitlines())
+    yield printable(f"{path} ({state})")
+    yield from map(printable, attrs.get("title", "").splitlines())
 
     variables = [
         (str(name), _shape(array), str(array.dtype), _meaning(array))
@@ -90,10 +91,5 @@ def _section(heading: str, rows: Sequence[tuple[str, ...]]) -> Iterator[str]:
     for *cells, last in rows:
         start = "  " + "".join(map(str.ljust, cells, widths))
         for line in last.splitlines() or [""]:
-            yield _printable(start + line).rstrip()
+            yield printable(start + line).rstrip()
             start = " " * len(start)
-
-
-def _printable(text: str) -> str:
-    """Text in which control characters are spelled out, so that a terminal does not obey them."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

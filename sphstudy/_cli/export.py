@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from sphstudy._cli import _options
+from sphstudy._cli import _encoding, _options
 from sphstudy._cli._output import output_path, writing
 
 
@@ -41,7 +41,7 @@ def command(
     from sphstudy._cli._table import numbered, table, table_sizes
 
     piped = str(output) == "-"
-    say = functools.partial(click.echo, err=piped)
+    say = functools.partial(_encoding.say, err=piped)
     with open_result(result, partial, say) as stored:
         dataset = numbered(stored)
         if piped:

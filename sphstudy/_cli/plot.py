@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from sphstudy._cli import _options
+from sphstudy._cli._encoding import say
 from sphstudy._cli._output import output_path, writing
 
 if TYPE_CHECKING:
@@ -61,13 +62,13 @@ def command(
     from sphstudy._cli._input import open_result
     from sphstudy._cli._select import select
 
-    with open_result(result, partial, click.echo) as dataset:
+    with open_result(result, partial, say) as dataset:
         output = output_path(output, result, ".png", overwrite)
         kind = output.suffix[1:].lower()
         if kind not in _FORMATS:
             raise ValueError(f"-o {output}: end the name with one of .{', .'.join(_FORMATS)}.")
-        chosen = select(dataset, var, sel, isel, click.echo)
-        figure = draw(chosen, click.echo, x=x, y=y, show=show, scale=scale)
+        chosen = select(dataset, var, sel, isel, say)
+        figure = draw(chosen, say, x=x, y=y, show=show, scale=scale)
     with writing(output, overwrite) as temporary:
         figure.savefig(temporary, format=kind, dpi=200)
     click.echo(f"Wrote {output}")

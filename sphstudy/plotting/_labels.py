@@ -37,11 +37,13 @@ _LABELS = {
     ("source", "plane_wave"): "plane wave",
 }
 _LONGEST_SYMBOL = 10
+#: What no font draws and XML cannot hold: control characters, surrogates and non-characters.
+_UNDRAWABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def literal(text: str) -> str:
-    """Text that matplotlib prints as it stands, not as a formula."""
-    return text.replace("$", r"\$")
+    """Text that matplotlib prints as it stands, not as a formula, and any format can hold."""
+    return _UNDRAWABLE.sub(lambda found: repr(found[0])[1:-1], text).replace("$", r"\$")
 
 
 def is_numeric(array: xr.DataArray) -> bool:

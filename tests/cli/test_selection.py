@@ -48,6 +48,25 @@ def test_by_value(text, kept, said):
     assert notes == said
 
 
+@pytest.mark.parametrize(
+    ("labels", "text", "kept"),
+    [
+        ([10, np.inf, -np.inf], "inf", 1),
+        ([10, np.inf, -np.inf], "-inf,10", [2, 0]),
+        ([10, np.inf, -np.inf], "5:inf", [0, 1]),
+        ([10, np.inf, -np.inf], "inf:", 1),
+        ([10, np.nan], "nan", 1),
+        ([1j, -np.inf], "-inf", 1),
+        ([2**62, 2**62 + 1], str(2**62 + 1), 1),
+        (np.array([3, 9], "u1"), "4", 0),
+        (np.array(["parallel", 54.7356], object), "54.7356", 1),
+    ],
+)
+def test_every_label_that_info_prints_selects(labels, text, kept):
+    result = xr.Dataset({"position": ("a", range(len(labels)))}, {"a": labels})
+    assert select(result, [], [f"a={text}"], [], print).position.values.tolist() == kept
+
+
 @pytest.mark.parametrize(("text", "kept"), [("-1", 0.2), ("3,0", [0.4, 0.1]), ("1::2", [0.2, 0.4])])
 def test_by_position(text, kept):
     chosen = select(RESULT, ["rate"], [], [f"sample={text}"], print)
@@ -62,9 +81,11 @@ def test_by_position(text, kept):
         ("raduis=25", "Did you mean 'radius'"),
         ("radius=60", "out of range; the file has 50, 10, nan, 25 nm"),
         ("radius=25e-9", "out of range"),
-        ("radius=nan", "finite number in nm"),
-        ("radius=0.025um", "finite number in nm"),
-        ("radius=", "finite number"),
+        ("radius=inf", "out of range"),
+        ("distance=nan", "out of range"),
+        ("distance=nan:1", "holds no point"),
+        ("radius=0.025um", "a number in nm"),
+        ("radius=", "a number"),
         ("radius=11:12", "holds no point"),
         ("medium=watr", "Did you mean 'water'"),
         ("sphere=-2+9j", "out of range"),
