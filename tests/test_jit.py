@@ -11,7 +11,7 @@ import sys
 import pytest
 from numba.core import event
 
-from sphstudy import _jit
+from sphstudy import _jit, _version
 
 KERNEL = """
 from sphstudy._jit import compiled, fma
@@ -50,7 +50,8 @@ def test_a_change_to_a_file_that_is_only_called_takes_effect(tmp_path):
     package = tmp_path / "sphstudy"
     (package / "_special").mkdir(parents=True)
     (package / "__init__.py").touch()
-    shutil.copy(_jit.__file__, package)
+    shutil.copy(_version.__file__, package)
+    shutil.copytree(_jit.__path__[0], package / "_jit", ignore=shutil.ignore_patterns("*.nbc"))
     (package / "_special" / "caller.py").write_text(CALLER)
     script = "from sphstudy._special.caller import caller as f\n"
     script += "print(f(), len(f.entry.stats.cache_hits))"

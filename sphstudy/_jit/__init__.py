@@ -1,7 +1,6 @@
 """How kernels are compiled, and how the wait for that is kept short."""
 
 import gc
-import hashlib
 import multiprocessing
 import shutil
 import sys
@@ -9,13 +8,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property, update_wrapper
-from pathlib import Path
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import intrinsic, overload
+
+from sphstudy._jit.cache import Cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,28 +24,6 @@ is_started = False
 
 _PATIENCE = 1.0  # Seconds of compiling that need no explanation.
 _NOTICE = "sphstudy is compiling a solver, which takes some seconds the first time."
-
-
-@cache
-def _source_tag() -> str:
-    """A digest of the package's source.
-
-    numba checks only the file in which a function stands, and would keep running the old code of
-    what it calls in other files. It names cache files after the function, so the name gets this.
-    """
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        with suppress(OSError):  # An editor's dangling link
-            digest.update(path.read_bytes())
-    return f"_source{digest.hexdigest()[:12]}"
-
-
-@cache
-def _drop_outdated(folder: str) -> None:
-    for path in Path(folder).glob("*.nb[ic]"):
-        if _source_tag() not in path.name:
-            with suppress(OSError):
-                path.unlink()
 
 
 @contextmanager
@@ -67,7 +45,7 @@ class _Notice(event.Listener):
         self._depth, self._left, self._said = 0, _PATIENCE, False
 
     def on_start(self, started: Any) -> None:
-        if self._depth or _source_tag() in started.data["dispatcher"].py_func.__qualname__:
+        if self._depth or isinstance(getattr(started.data["dispatcher"], "_cache", None), Cache):
             self._depth += 1
         if self._depth == 1:
             self._since, self._timer = time.monotonic(), threading.Timer(self._left, self._say)
@@ -103,7 +81,6 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         update_wrapper(self, function)
         self.py_func, self._options, self._name = function, options, function.__name__
-        function.__qualname__ += _source_tag()
         overload(self, jit_options=options, strict=False)(lambda *_: function)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
@@ -119,11 +96,8 @@ class _Kernel:
 
     @cached_property
     def entry(self) -> Any:
-        try:
-            dispatcher = numba.njit(cache=True, **self._options)(self.py_func)
-        except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-            return numba.njit(**self._options)(self.py_func)
-        _drop_outdated(dispatcher.stats.cache_path)
+        dispatcher = numba.njit(**self._options)(self.py_func)
+        dispatcher._cache = Cache(self.py_func, self._options)
         return dispatcher
 
 

@@ -1,0 +1,58 @@
+"""The source on which a kernel's machine code depends.
+
+numba checks only the file in which a function stands, and would keep running the old code of what
+it calls in other files. Here a module stands for itself and all that it imports from the package.
+"""
+
+import hashlib
+import re
+import sys
+import time
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+from sphstudy._version import IMPORTED_AT
+
+_ROOT = Path(__file__).parents[2]
+
+# Parsing would take longer than loading the machine code. The package has no relative imports.
+_IMPORT = re.compile(r"\n *(?:from|import) (sphstudy[\w.]*)(?: import (\([^)]*|.*))?")
+
+
+def imported(text: str) -> Iterator[str]:
+    """The dotted names that a source imports from the package, lazily or not."""
+    for module, names in _IMPORT.findall(re.sub("#.*", "", f"\n{text}")):
+        for name in re.findall(r"(\w+)(?: as \w+)?", names) or [""]:
+            yield f"{module}.{name}".rstrip(".")
+
+
+def _files(name: str) -> list[Path]:
+    """The file of a module, or of the module in which the name stands."""
+    module, _, last = name.rpartition(".")
+    found = getattr(sys.modules.get(module), "__dict__", {}).get(last)
+    # A package may hide one of its modules behind a function of the same name.
+    names = [name] if isinstance(found, ModuleType) or not module else [name, module]
+    stems = [_ROOT.joinpath(*name.split(".")) for name in names]
+    return [p for s in stems for p in (s.with_suffix(".py"), s / "__init__.py") if p.is_file()]
+
+
+@cache
+def _read(path: Path) -> tuple[bytes, set[Path]]:
+    source = path.read_bytes()
+    names = imported(source.decode(errors="replace"))
+    return hashlib.sha256(source).digest(), {file for name in names for file in _files(name)}
+
+
+def digest(path: Path) -> str | None:
+    """Of a file and what it imports, or None if this process may be running an older text."""
+    digests, waiting = {}, {path}
+    while waiting:
+        file = waiting.pop()
+        digests[file], others = _read(file)
+        waiting |= others - digests.keys()
+        status, now = file.stat(), time.time()
+        if any(IMPORTED_AT < at <= now for at in (status.st_mtime, status.st_ctime)):
+            return None
+    return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()
