@@ -15,7 +15,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, overload
 
-from sphstudy._jit.cache import Cache
+from sphstudy._jit import cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -24,6 +24,7 @@ is_started = False
 
 _PATIENCE = 1.0  # Seconds of compiling that need no explanation.
 _NOTICE = "sphstudy is compiling a solver, which takes some seconds the first time."
+_entries: set[Any] = set()  # Our functions, among all that numba compiles
 
 
 @contextmanager
@@ -45,7 +46,7 @@ class _Notice(event.Listener):
         self._depth, self._left, self._said = 0, _PATIENCE, False
 
     def on_start(self, started: Any) -> None:
-        if self._depth or isinstance(getattr(started.data["dispatcher"], "_cache", None), Cache):
+        if self._depth or started.data["dispatcher"] in _entries:
             self._depth += 1
         if self._depth == 1:
             self._since, self._timer = time.monotonic(), threading.Timer(self._left, self._say)
@@ -97,7 +98,8 @@ class _Kernel:
     @cached_property
     def entry(self) -> Any:
         dispatcher = numba.njit(**self._options)(self.py_func)
-        dispatcher._cache = Cache(self.py_func, self._options)
+        cache.attach(dispatcher, self._options)
+        _entries.add(dispatcher)
         return dispatcher
 
 

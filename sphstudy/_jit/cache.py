@@ -2,6 +2,9 @@
 
 Each file stands alone. Its key holds all that the code depends on, and its checksum covers the key
 and the code. So whatever other processes or the disk do, a file is either right or passed over.
+
+numba has no public way to replace its cache, or to store machine code. All that is used of its
+internals stands here, and the tests of the cache show whether a new version still has them.
 """
 
 import hashlib
@@ -45,57 +48,64 @@ def _described(kind: Any) -> Any:
     return str(kind), getattr(kind, "fields", None), [_described(part) for part in parts]
 
 
-class Cache(caching.NullCache):
+def attach(dispatcher: Any, options: dict[str, Any]) -> None:
+    """Let a function that numba compiles with these options keep its code on disk, if it can."""
+    function = dispatcher.py_func
+    with suppress(Exception):  # No source, or no folder that is writable
+        source = sources.digest(Path(function.__code__.co_filename))
+        # The source does not tell what a local function has captured.
+        if source and "<" not in function.__qualname__:
+            dispatcher._cache = _Cache(function, source, options)
+
+
+class _Cache(caching.NullCache):
     """The files of one function. Any trouble with them only means compiling again."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        self._folder: Path | None = None
-        path, name = Path(function.__code__.co_filename), function.__qualname__
-        with suppress(OSError, RuntimeError):  # No source, or no folder that is writable
-            # The source does not tell what a local function has captured.
-            if "<" not in name and (source := sources.digest(path)):
-                self._format = caching.CompileResultCacheImpl(function)
-                self._folder = Path(self._format.locator.get_cache_path())
-                self._module, self._source, self._name = path.stem, source[:12], name
-                self._key = (
-                    (function.__module__, name, function.__code__.co_firstlineno, source),
-                    {k: sorted(v) if isinstance(v, set) else v for k, v in options.items()},
-                    (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
-                    [getattr(numba.config, setting, None) for setting in _SETTINGS],
-                )
+    def __init__(self, function: Callable[..., Any], source: str, options: dict[str, Any]) -> None:
+        self._format = caching.CompileResultCacheImpl(function)
+        self._folder = Path(self._format.locator.get_cache_path())
+        self._module = Path(function.__code__.co_filename).stem
+        self._source, self._name = source[:12], function.__qualname__
+        self._key = (
+            (function.__module__, self._name, function.__code__.co_firstlineno, source),
+            {k: sorted(v) if isinstance(v, set) else v for k, v in options.items()},
+            (sys.version, numba.__version__, llvmlite.__version__, np.__version__),
+            [getattr(numba.config, setting, None) for setting in _SETTINGS],
+        )
 
-    def _entry(self, folder: Path, signature: Any, codegen: Any) -> tuple[Path, bytes]:
+    def _entry(self, signature: Any, codegen: Any) -> tuple[Path, bytes]:
         """The file for these types on this processor, and its key."""
         key = repr((self._key, _described(signature), codegen.magic_tuple())).encode()
         tag = hashlib.sha256(key).hexdigest()[:16]
-        return folder / f"{self._module}.{self._source}.{self._name}.{tag}.nbc", key
+        return self._folder / f"{self._module}.{self._source}.{self._name}.{tag}.nbc", key
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if self._folder:
-            context.refresh()
-            with suppress(Exception):
-                path, key = self._entry(self._folder, signature, context.codegen())
-                content = path.read_bytes()
-                checksum, code = content[:32], content[32:]
-                if checksum == hashlib.sha256(key + code).digest():
-                    return self._format.rebuild(context, pickle.loads(code))
+        context.refresh()
+        with suppress(Exception):
+            path, key = self._entry(signature, context.codegen())
+            content = path.read_bytes()
+            checksum, code = content[:32], content[32:]
+            if checksum == hashlib.sha256(key + code).digest():
+                return self._format.rebuild(context, pickle.loads(code))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if self._folder and self._format.check_cachable(result):
-            with suppress(Exception):
-                self._drop_outdated(self._folder)
-                path, key = self._entry(self._folder, signature, result.codegen)
-                code = serialize.dumps(self._format.reduce(result))
-                draft = path.with_suffix(f".{secrets.token_hex(4)}.nbc")
-                try:
-                    draft.write_bytes(hashlib.sha256(key + code).digest() + code)
-                    draft.replace(path)
-                finally:
-                    draft.unlink(missing_ok=True)
+        with suppress(Exception):
+            if not self._format.check_cachable(result):
+                return
+            self._drop_outdated()
+            path, key = self._entry(signature, result.codegen)
+            code = serialize.dumps(self._format.reduce(result))
+            self._folder.mkdir(parents=True, exist_ok=True)  # It may have been cleared meanwhile.
+            draft = path.with_suffix(f".{secrets.token_hex(4)}.nbc")
+            try:
+                draft.write_bytes(hashlib.sha256(key + code).digest() + code)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
 
-    def _drop_outdated(self, folder: Path) -> None:
-        for path in folder.glob(f"{self._module}.*.nb[ic]"):
+    def _drop_outdated(self) -> None:
+        for path in self._folder.glob(f"{self._module}.*.nb[ic]"):
             if f".{self._source}." not in path.name:
                 with suppress(OSError):
                     path.unlink()

@@ -28,7 +28,7 @@ def imported(text: str) -> Iterator[str]:
             yield f"{module}.{name}".rstrip(".")
 
 
-def _files(name: str) -> list[Path]:
+def _located(name: str) -> list[Path]:
     """The file of a module, or of the module in which the name stands."""
     module, _, last = name.rpartition(".")
     found = getattr(sys.modules.get(module), "__dict__", {}).get(last)
@@ -42,17 +42,22 @@ def _files(name: str) -> list[Path]:
 def _read(path: Path) -> tuple[bytes, set[Path]]:
     source = path.read_bytes()
     names = imported(source.decode(errors="replace"))
-    return hashlib.sha256(source).digest(), {file for name in names for file in _files(name)}
+    return hashlib.sha256(source).digest(), {file for name in names for file in _located(name)}
+
+
+def files(path: Path) -> set[Path]:
+    """A file and all that it imports from the package, directly or not."""
+    found, waiting = set(), {path}
+    while waiting:
+        found.add(file := waiting.pop())
+        waiting |= _read(file)[1] - found
+    return found
 
 
 def digest(path: Path) -> str | None:
     """Of a file and what it imports, or None if this process may be running an older text."""
-    digests, waiting = {}, {path}
-    while waiting:
-        file = waiting.pop()
-        digests[file], others = _read(file)
-        waiting |= others - digests.keys()
-        status, now = file.stat(), time.time()
-        if any(IMPORTED_AT < at <= now for at in (status.st_mtime, status.st_ctime)):
-            return None
-    return hashlib.sha256(b"".join(sorted(digests.values()))).hexdigest()
+    needed = files(path)
+    changes = [at for one in map(Path.stat, needed) for at in (one.st_mtime, one.st_ctime)]
+    if any(IMPORTED_AT < at <= time.time() for at in changes):
+        return None
+    return hashlib.sha256(b"".join(sorted(_read(file)[0] for file in needed))).hexdigest()
