@@ -5,3 +5,4 @@ from numpy.typing import NDArray
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
+Integer = NDArray[np.int64]

@@ -1,12 +1,30 @@
-"""A particle and an emitter's rates, as every kernel takes and gives them.
+"""A particle, a stack of films and an emitter's rates, as every kernel takes and gives them.
 
 Arrays belong to one block of a sweep: they have equal `ndim`, are not broadcast, must not be
 modified, and may hold NaN. Lengths are in nm and permittivities are relative to vacuum.
 """
 
+from itertools import accumulate
 from typing import NamedTuple
 
-from sphstudy._kernels.arrays import Complex, Real
+import numpy as np
+
+from sphstudy._kernels.arrays import Complex, Integer, Real
+
+#: A point within this share of a face's coordinate is on it, and counts to the medium's side.
+ROUNDING = 1e-15
+
+
+class Vector(NamedTuple):
+    """Cartesian components."""
+
+    x: Real
+    y: Real
+    z: Real
+
+    @property
+    def length(self) -> Real:
+        return np.hypot(np.hypot(self.x, self.y), self.z)
 
 
 class Hydrodynamic(NamedTuple):
@@ -44,6 +62,28 @@ class Particle(NamedTuple):
     def arrays(self) -> list[Real | Complex]:
         """All that describes it, so that a kernel can tell along which axes it varies."""
         return [self.radius, *self.epsilon, *self.thickness, *(self.nonlocality or ())]
+
+    def layer_at(self, r: Real) -> Integer:
+        """0 in the medium, 1 in the outermost layer, and so on to the core."""
+        radii = accumulate(self.thickness, initial=self.radius)
+        return np.asarray(sum(r < radius * (1 - ROUNDING) for radius in radii))
+
+
+class Stack(NamedTuple):
+    """Films and then a half-space, listed along +z from the `face` that meets the medium."""
+
+    face: Real  # Its z
+    epsilon: tuple[Complex, ...]  # One for each film, and then the half-space's
+    thickness: tuple[Real, ...] = ()  # May be 0
+
+    @property
+    def arrays(self) -> list[Real | Complex]:
+        return [self.face, *self.epsilon, *self.thickness]
+
+    def layer_at(self, z: Real) -> Integer:
+        """0 in the medium, 1 in the first film, and so on to the half-space."""
+        faces = accumulate(self.thickness, initial=self.face)
+        return np.asarray(sum(z > face * (1 + ROUNDING) for face in faces))
 
 
 class Oriented(NamedTuple):
