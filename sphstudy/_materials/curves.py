@@ -18,8 +18,9 @@ INTERPOLATIONS = ("linear", "pchip")
 _ROUNDING = 1e-14
 
 Curve = Callable[[np.ndarray], np.ndarray]
+Frame: TypeAlias = pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset
 #: Optical constants that are not named by a path: in memory, or in an open file.
-Table: TypeAlias = pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset | IO[str] | IO[bytes]
+Table: TypeAlias = Frame | IO[str] | IO[bytes]
 
 
 class FileError(ValueError):

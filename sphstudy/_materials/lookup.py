@@ -1,18 +1,15 @@
-"""From a name or a path to a material. The database and the readers load on first use."""
+"""From a name or a path to a material. The database loads on first use."""
 
 import os
 import reprlib
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
-import pandas as pd
-import xarray as xr
-
 from sphstudy._materials.base import Material
-from sphstudy._materials.curves import INTERPOLATIONS, FileError, Table, assemble
+from sphstudy._materials.curves import INTERPOLATIONS, Frame, Table
 from sphstudy._materials.given import check_name
+from sphstudy._materials.loading import DEFAULTS, Options, from_file, from_table, published
 from sphstudy._materials.names import BUILT_IN, ELEMENTS, SHORT_NAMES
 from sphstudy._materials.spectral import checked_unit
 
@@ -77,111 +74,41 @@ def material(
         raise ValueError(f"interpolation must be 'linear' or 'pchip', not {interpolation!r}.")
     check_name(name)
     unit = None if unit is None else checked_unit(unit)
-    options = (unit, columns, interpolation, bool(allow_gain))
+    options = Options(unit, columns, interpolation, bool(allow_gain))
     if isinstance(name_or_path, str | os.PathLike):
-        found = find("material", name_or_path, *options)
+        found = find("material", name_or_path, options)
     else:
-        found = _from_table(name_or_path, *options)
+        found = from_table(name_or_path, options)
     return replace(found, name=name, _path="") if name else found
 
 
 def is_table(value: object) -> bool:
     """Whether this is an open file, or an object of pandas or xarray that could be a table."""
-    frame = isinstance(value, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset)
-    return frame or callable(getattr(value, "read", None))
+    return isinstance(value, Frame) or callable(getattr(value, "read", None))
 
 
-def find(
-    argument: str,
-    name: str | os.PathLike[str],
-    unit: str | None = None,
-    columns: Sequence[str | None] | None = None,
-    interpolation: str = "linear",
-    allow_gain: bool = False,
-) -> Material:
+def find(argument: str, name: str | os.PathLike[str], options: Options = DEFAULTS) -> Material:
     """What `argument` names: a short name first, then a file, then a data set of the database."""
     text = os.fspath(name)
-    for_file = not isinstance(name, str) or unit is not None or columns is not None
+    for_file = not isinstance(name, str) or options.unit is not None or options.columns is not None
     word = text.strip().lower()
     if not for_file and word in BUILT_IN:
         return BUILT_IN[word]
     if not for_file and word in SHORT_NAMES:
-        return published(SHORT_NAMES[word], word, interpolation, allow_gain)
+        return published(SHORT_NAMES[word], word, options)
     if os.path.exists(path := os.path.expanduser(text)) and not os.path.isdir(path):
-        file = _read(
-            Path(path), text, f"file {Path(path).name!r}", unit, columns, interpolation, allow_gain
-        )
-        return replace(file, name=_label(Path(path).name, interpolation), _path=text)
+        return from_file(Path(path), text, options)
     if not for_file and word in ELEMENTS:
-        return published(ELEMENTS[word], word, interpolation, allow_gain)
+        return published(ELEMENTS[word], word, options)
 
     from sphstudy._materials import database
 
     located = database.locate(text)
     if located and not for_file:
-        return published(located[0], located[0], interpolation, allow_gain)
+        return published(located[0], located[0], options)
     if isinstance(name, str) and (located or word in BUILT_IN | SHORT_NAMES | ELEMENTS):
         raise ValueError(f"unit= and columns= are for files, but {text!r} is a name. Omit them.")
 
     from sphstudy._materials.search import why_unknown
 
     raise ValueError(f"{argument}={text!r} {why_unknown(text, for_file)}")
-
-
-def _from_table(
-    table: Table,
-    unit: str | None,
-    columns: Sequence[str | None] | None,
-    interpolation: str,
-    allow_gain: bool,
-) -> Material:
-    if isinstance(table, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset):
-        name, source = "table", f"a {type(table).__name__}"
-        shown = f"{type(table).__name__}, whose first row is line 2"
-    else:
-        path = getattr(table, "name", None)
-        name = shown = os.path.basename(path) if path and isinstance(path, str) else "table"
-        source = f"open file {name!r}"
-    found = _read(table, shown, source, unit, columns, interpolation, allow_gain)
-    return replace(found, name=_label(name, interpolation))
-
-
-def _label(name: str, interpolation: str) -> str:
-    # A file's name may hold bytes that are no text, which a result file could not store.
-    name = name.encode(errors="replace").decode()
-    return name if interpolation == "linear" else f"{name} ({interpolation})"
-
-
-@lru_cache(maxsize=64)
-def published(name: str, label: str, interpolation: str, allow_gain: bool) -> Material:
-    """The data set of the database with this exact name."""
-    from sphstudy._materials import database
-
-    located = database.locate(name)
-    if located is None:
-        raise ValueError(f"{label!r} stands for {name!r}, which is not in {database.edition()}.")
-    source = f"{name} from {database.edition()}"
-    found = _read(located[1], name, source, None, None, interpolation, allow_gain, digest=False)
-    return replace(found, name=_label(label, interpolation))
-
-
-def _read(
-    table: Path | Table,
-    name: str,
-    source: str,
-    unit: str | None,
-    columns: Sequence[str | None] | None,
-    interpolation: str,
-    allow_gain: bool,
-    digest: bool = True,
-) -> Material:
-    from sphstudy._materials import readers
-
-    try:
-        contents, sha256 = readers.read(table, unit, columns)
-        model = assemble(contents, interpolation, allow_gain)
-    except FileError as error:
-        raise ValueError(f"Cannot read the material {name!r}: {error}") from None
-    source = f"{source}, SHA-256 {sha256}" if digest else source
-    reference = "; ".join(filter(None, (contents.reference.rstrip("."), source, model.method)))
-    return Material(name, reference, model, model.quantity, model.span, allow_gain)

@@ -1,11 +1,10 @@
-"""Analytic permittivities: the built-in gold, and Drude and Drude–Lorentz models."""
+"""Drude and Drude–Lorentz models."""
 
 import math
 import reprlib
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -13,45 +12,6 @@ from sphstudy._materials.base import Material, describe_number
 from sphstudy._materials.given import check_name
 from sphstudy._materials.spectral import HC
 from sphstudy._units import in_units
-
-_Reals = TypeVar("_Reals", float, np.ndarray)
-
-_BLOCK = 4096  # Wavelengths at a time, so that the temporaries stay in the cache.
-_LONG = 200_000  # From here on a compiled loop repays the time to load it.
-
-
-def gold(nm: np.ndarray) -> np.ndarray:
-    """ε of gold: a Drude term and two critical points (Etchegoin, Le Ru and Meyer)."""
-    values = np.empty(nm.size, dtype=complex)
-    # It would not repay starting numba.
-    if nm.size >= _LONG and getattr(sys.modules.get("sphstudy._jit"), "is_started", False):
-        from sphstudy._materials.long_arrays import fill_gold
-
-        fill_gold(np.require(nm, requirements=["C", "W"]), values.view(float))
-        return values
-    for start in range(0, nm.size, _BLOCK):
-        part = slice(start, start + _BLOCK)
-        values.real[part], values.imag[part] = gold_parts(nm[part])
-    return values
-
-
-def gold_parts(nm: _Reals) -> tuple[_Reals, _Reals]:
-    """Re ε and Im ε in real arithmetic, which takes a fraction of the time of complex division.
-
-    With w = 1/λ, a = 1/λ_j, h = 1/γ_j and the phase −π/4, the two poles of a critical point add
-    up to √2 A a (a + h − iw) / (a² + h² − w² − 2ihw).
-    """
-    w = 1 / nm
-    w2 = w * w
-    free = (1.54 / 177.5**2) / (w2 + 14500.0**-2)
-    real = 1.54 - free
-    imag = free * nm * (1 / 14500)
-    for amplitude, a, h in ((1.27, 1 / 470, 1 / 1900), (1.1, 1 / 325, 1 / 1060)):
-        detuning = (a * a + h * h) - w2
-        weight = (math.sqrt(2) * amplitude * a) / (detuning * detuning + (4 * h * h) * w2)
-        real += weight * ((a + h) * detuning + (2 * h) * w2)
-        imag += weight * w * (2 * h * (a + h) - detuning)
-    return real, imag
 
 
 def drude(

@@ -1,14 +1,14 @@
 """The materials that have a short name."""
 
-from sphstudy._materials import models
 from sphstudy._materials.base import Material
+from sphstudy._materials.gold import gold
 
 BUILT_IN = {
     "gold": Material(
         "gold",
         "Model of P. G. Etchegoin, E. C. Le Ru and M. Meyer, J. Chem. Phys. 125, 164705 (2006), "
         "with the later parameters that their group's SMARTIES code uses",
-        models.gold,
+        gold,
         wavelength_range=(300.0, 1900.0),
         _proven=True,
     ),

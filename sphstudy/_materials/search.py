@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sphstudy._materials import database
 from sphstudy._materials.base import describe_range
-from sphstudy._materials.lookup import find, published
+from sphstudy._materials.loading import published
 from sphstudy._materials.names import BUILT_IN, ELEMENTS, SHORT_NAMES
 from sphstudy._materials.spectral import fold
 from sphstudy._notices import did_you_mean
@@ -90,7 +90,8 @@ def _offer(names: list[str]) -> str:
     ranges = {}
     for name in names[:30]:
         with suppress(ValueError):
-            ranges[name] = find("material", name).wavelength_range
+            found = BUILT_IN.get(name) or published(_SHORT.get(name, name), name)
+            ranges[name] = found.wavelength_range
     ordered = sorted(ranges, key=lambda name: not ranges[name][0] <= 550 <= ranges[name][1])
     return " or ".join(map(repr, ordered[:3]))
 
@@ -138,7 +139,7 @@ def _listed(entry: database.Entry) -> Match:
 
 def _describe(name: str, full: str, description: str) -> Match:
     try:
-        found = published(full, name, "linear", False)
+        found = published(full, name)
     except ValueError as error:
         return Match(name, "not usable", description, str(error))
     cited = found.reference.partition(f"; {full} from ")[0]

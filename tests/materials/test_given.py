@@ -13,6 +13,7 @@ import xarray as xr
 
 import sphstudy as ss
 from sphstudy._materials import resolve, transparent
+from sphstudy._materials.gold import _compiled_fill
 
 WAVELENGTH = xr.DataArray([500.0, 600.0, 700.0], dims="wavelength")
 
@@ -48,7 +49,7 @@ def test_gold_on_very_many_wavelengths_has_the_same_bits(monkeypatch):
     for is_started in (False, True):
         monkeypatch.setattr("sphstudy._jit.is_started", is_started)
         values.append(ss.material("gold").permittivity(nm))
-    assert "sphstudy._materials.long_arrays" in sys.modules
+    assert _compiled_fill().entry.signatures
     np.testing.assert_array_equal(*values)
 
 

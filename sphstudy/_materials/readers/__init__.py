@@ -4,10 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
-import xarray as xr
-
-from sphstudy._materials.curves import Contents, FileError, Table
+from sphstudy._materials.curves import Contents, FileError, Frame, Table
 from sphstudy._materials.readers import decoding, frames, refractiveindex, rows, sopra, table
 from sphstudy._materials.readers.columns import checked_columns
 
@@ -19,7 +16,7 @@ def read(
     columns = None if columns is None else checked_columns(columns)
     if isinstance(source, Path):
         data = decoding.read_bytes(source)
-    elif isinstance(source, pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset):
+    elif isinstance(source, Frame):
         data = frames.as_csv(source, unit, columns)
     else:
         data = decoding.read_stream(source)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from sphstudy._materials.curves import FileError
+from sphstudy._materials.curves import FileError, Frame
 from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.readers.labels import AXIS, axis_kind, understand
 from sphstudy._materials.readers.numerals import resembles_number
@@ -17,11 +17,7 @@ _Column = tuple[str, Any]  # A name, and values that may carry a unit.
 _NAMELESS = "x"  # An axis of no kind and no unit.
 
 
-def as_csv(
-    table: pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset,
-    unit: str | None,
-    columns: list[str | None] | None,
-) -> bytes:
+def as_csv(table: Frame, unit: str | None, columns: list[str | None] | None) -> bytes:
     """The table as a file would hold it. Its index comes first, if that is needed as the axis."""
     labelled = isinstance(table, xr.DataArray | xr.Dataset)
     index, found = _of_xarray(table) if labelled else _of_pandas(table)
