@@ -1,18 +1,18 @@
-"""Which columns to read, from the header or from `columns=`; or what the user must pass."""
+"""Which columns to read, from the header or from `columns=`; or what the header leaves open."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from sphstudy._materials.curves import FileError
 from sphstudy._materials.readers.header import Header
-from sphstudy._materials.readers.labels import AXIS, Label, axis_kind, is_unrelated
+from sphstudy._materials.readers.labels import AXIS, PARTS, Label, axis_kind, is_unrelated
 from sphstudy._materials.readers.rows import Lines
 from sphstudy._notices import did_you_mean
 
-_PAIRS = (("n", "k"), ("eps1", "eps2"))
-_WHOLE = (("index",), ("eps",))
+PAIRS = tuple(PARTS.values())
+WHOLE = tuple((role,) for role in PARTS)
 #: The ways to give the index, and the ways to give the permittivity.
-_WAYS = tuple(zip(_PAIRS, _WHOLE, strict=True))
+_WAYS = tuple(zip(PAIRS, WHOLE, strict=True))
 _ROLES = (AXIS, "n", "k", "eps1", "eps2", "index", "eps")
 _ITEMS = {AXIS: Label(AXIS)} | {
     str(label): label
@@ -22,8 +22,16 @@ _ITEMS = {AXIS: Label(AXIS)} | {
 }
 
 
+#: The labels by position that a header may mean, perhaps without an axis; and when to take them.
+Choice = tuple[dict[int, Label], str]
+
+
 class UnclearColumns(FileError):
-    """The header does not settle the columns. The message says what to pass."""
+    """The header does not settle the columns."""
+
+    def __init__(self, problem: str, *choices: Choice) -> None:
+        super().__init__(problem)
+        self.choices = choices
 
 
 def checked_columns(columns: Sequence[str | None]) -> list[str | None]:
@@ -73,71 +81,57 @@ def from_argument(columns: list[str | None], header: Header, lines: Lines) -> di
 
 def from_header(header: Header, lines: Lines) -> dict[int, Label]:
     """The labels by position of the axes and of the one data set that the header names."""
-    numeric, width = lines.numeric, lines.numeric[-1] + 1
+    names, numeric, width = header.names, lines.numeric, lines.numeric[-1] + 1
     if not header.labels:
-        axis, *rest = numeric
-        raise UnclearColumns(
-            f"it has no header that says what its {width} columns hold. Name them in order: for "
-            f"example {_examples(axis, rest, lines)}."
-        )
+        raise UnclearColumns(f"it has no header that says what its {width} columns hold.")
     axes = {at: label for at, label in enumerate(header.labels) if label.role == AXIS}
     sets = _data_sets(header)
     unknown = [
         at
         for at in numeric
-        if at not in axes and not any(at in one for one in sets.values()) and at < len(header.names)
+        if at not in axes and not any(at in one for one in sets.values()) and at < len(names)
     ]
-    axis = next(iter(axes), unknown[0] if unknown else numeric[0])
-    choices = [choice for one in sets.values() for choice in _choices(one)]
-    listed = f"its columns are {header.names}"
+    choices = [
+        (_axis_for(choice, axes) | choice, "for " + " and ".join(repr(names[at]) for at in choice))
+        for one in sets.values()
+        for choice in _choices(one)
+    ]
+    listed = f"its columns are {names}"
     if len(sets) > 1 or any(_repeats(one) for one in sets.values()):
-        options = "; ".join(
-            f"{_spell({_axis_for(choice, axes, axis): AXIS} | choice, width)} for "
-            + _named(choice, header)
-            for choice in choices[:8]
-        )
-        raise UnclearColumns(f"{listed}, which is more than one data set. Pass {options}.")
+        raise UnclearColumns(f"{listed}, which is more than one data set.", *choices)
+    if not axes:
+        raise UnclearColumns(f"{listed}, and none is known as a spectral axis.", *choices[:1])
     values = next(iter(sets.values()), {})
     roles = {label.role for label in values.values()}
     whole = [next((way for way in ways if roles >= set(way)), ()) for ways in _WAYS]
     kept = {at: label for at, label in values.items() if label.role in whole[0] + whole[1]}
-    known = {axis: AXIS} | (choices[0] if choices else {})
-    if not axes:
-        raise UnclearColumns(
-            f"{listed}, and none is known as a spectral axis. If it is column {axis + 1}, pass "
-            f"{_spell(known, width)}."
-        )
-    doubtful = [at for at in kept or values if _is_doubtful(header.names[at])]
+    doubtful = [at for at in kept or values if _is_doubtful(names[at])]
     if doubtful and not all(whole):  # With both n and ε, each checks the other.
+        known = choices[0][0]
         raise UnclearColumns(
-            f"{listed}. If {header.names[doubtful[0]]!r} is n less one, pass "
-            f"{_spell(known, width)}; if the 1 numbers a sample, leave out the '-1'."
+            f"{listed}, and the meaning of {names[doubtful[0]]!r} is open.",
+            (known, "if it is n less one"),
+            (known | {doubtful[0]: Label("n")}, "if the 1 numbers a sample"),
         )
     suspects = [
-        at
-        for at in unknown
-        if not is_unrelated(header.names[at]) and (header.names[at] or at != numeric[0])
-    ] + [at for at in axes if at != axis and not (axes[at].unit or axis_kind(header.names[at]))]
+        at for at in unknown if not is_unrelated(names[at]) and (names[at] or at != numeric[0])
+    ] + [at for at in list(axes)[1:] if not (axes[at].unit or axis_kind(names[at]))]
     if kept and suspects and "" not in sets:
         raise UnclearColumns(
-            f"{listed}, among which {header.names[suspects[0]]!r} may belong to another data set. "
-            f"For {_named(choices[0], header)} pass {_spell(known, width)}."
+            f"{listed}, among which {names[suspects[0]]!r} may belong to another data set.",
+            choices[0],
         )
     # Half of a pair means a lossless material only if no column could be the other half.
     if kept or (len(roles) == 1 and not suspects):
         return axes | (kept or values)
     if roles in ({"n"}, {"eps1"}):
-        other = "k" if "n" in roles else "eps2"
+        known, other = choices[0][0], "k" if "n" in roles else "eps2"
         raise UnclearColumns(
-            f"{listed}, and it is not clear whether {header.names[suspects[0]]!r} is {other}. If "
-            f"it is just that, pass {_spell(known | {suspects[0]: other}, width)}. For a lossless "
-            f"material pass {_spell(known, width)}."
+            f"{listed}, and it is not clear whether {names[suspects[0]]!r} is {other}.",
+            (known | {suspects[0]: Label(other)}, "if it is just that"),
+            (known, "for a lossless material"),
         )
-    rest = [at for at in numeric if at != axis and at not in axes]
-    raise UnclearColumns(
-        f"{listed}, which name neither n and k nor the two parts of ε. Say what they hold: for "
-        f"example {_examples(axis, rest, lines)}."
-    )
+    raise UnclearColumns(f"{listed}, which name neither n and k nor the two parts of ε.")
 
 
 def _data_sets(header: Header) -> dict[str, dict[int, Label]]:
@@ -156,17 +150,6 @@ def _is_doubtful(name: str) -> bool:
     return name.lower() == "n-1"
 
 
-def _examples(axis: int, rest: list[int], lines: Lines) -> str:
-    """`columns=` for an index and for a permittivity, in the first columns that could hold them."""
-    complex_ones = [at for at in rest if at in lines.complex]
-    return " or ".join(
-        _spell(
-            {axis: AXIS} | dict(zip(complex_ones or rest, way, strict=False)), lines.numeric[-1] + 1
-        )
-        for way in (_WHOLE if complex_ones else _PAIRS)
-    )
-
-
 def _without_row_index(labels: dict[int, Label], names: list[str]) -> dict[int, Label]:
     """Beside a column "n", one called just "index" counts the rows."""
     others = {at: label for at, label in labels.items() if names[at].lower() != "index"}
@@ -177,27 +160,20 @@ def _repeats(labels: dict[int, Label]) -> bool:
     return len({label.role for label in labels.values()}) < len(labels)
 
 
-def _choices(labels: dict[int, Label]) -> list[dict[int, str]]:
+def _choices(labels: dict[int, Label]) -> list[dict[int, Label]]:
     """The pairs of columns that could each be a material, from left to right."""
-    choices: list[dict[int, str]] = []
+    choices = []
     for way in _WAYS[0] + _WAYS[1]:
         real, imag = (
             [at for at in labels if labels[at].role in part] for part in (way[:1], way[1:])
         )
         for order, first in enumerate(real):
-            choices.append({at: str(labels[at]) for at in [first, *imag[order : order + 1]]})
+            choices.append({at: labels[at] for at in [first, *imag[order : order + 1]]})
     # Both parts come before a real part alone, which would drop the loss.
-    choices.sort(key=lambda choice: [labels[at].role for at in choice] in (["n"], ["eps1"]))
-    return choices or [{at: label.role for at, label in labels.items()}]
+    return sorted(choices, key=lambda one: [labels[at].role for at in one] in (["n"], ["eps1"]))
 
 
-def _axis_for(choice: dict[int, str], axes: dict[int, Label], default: int) -> int:
-    return max((at for at in axes if at < min(choice)), default=default)
-
-
-def _named(choice: dict[int, str], header: Header) -> str:
-    return " and ".join(repr(header.names[at]) for at in choice)
-
-
-def _spell(roles: dict[int, str], width: int) -> str:
-    return f"columns={[roles.get(at) for at in range(max(width, max(roles) + 1))]}"
+def _axis_for(choice: dict[int, Label], axes: dict[int, Label]) -> dict[int, Label]:
+    """The nearest axis to the left, or else the first, if there is any."""
+    nearest = [at for at in axes if at < min(choice)][-1:] or list(axes)[:1]
+    return {at: axes[at] for at in nearest}

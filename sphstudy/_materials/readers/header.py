@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sphstudy._materials.curves import FileError
-from sphstudy._materials.readers.labels import AXIS, Label, names_length, understand
+from sphstudy._materials.readers.labels import AXIS, PARTS, Label, names_length, understand
 from sphstudy._materials.readers.numerals import is_number
 from sphstudy._materials.readers.rows import BLANKS, Lines, split
 from sphstudy._materials.spectral import fold, is_length, unit_named
@@ -23,6 +23,7 @@ _STATED_UNIT = re.compile(
     r"(?:[\s_:=(\[]|\b(?:is|are|given|in|of)\b|units?\b)+|^units?\s*[:=,;\t]\s*|\bvs\.? )"
     r"([^\s,;:=()\[\]]+)(?![^\s,;:=()\[\]])(?![)\]]?[\s,;:=]*[0-9])"
 )
+_X_RAY = {"1-delta": Label("n"), "delta": Label("n", sign=-1, offset=1), "beta": Label("k")}
 
 
 class Header(NamedTuple):
@@ -69,9 +70,21 @@ def find(preamble: list[str], lines: Lines, numbered_rows: bool) -> Header:
     return Header(names, labels)
 
 
+def _understood(names: list[str]) -> list[Label]:
+    """δ and β are the index of X-rays, 1 − δ + iβ, only where no other name gives it."""
+    labels = [understand(name) for name in names]
+    words = [
+        fold(name).replace(" ", "").replace("δ", "delta").replace("β", "beta") for name in names
+    ]
+    x_ray = [_X_RAY.get(word, label) for word, label in zip(words, labels, strict=True)]
+    roles = sorted(label.role for label in x_ray if label.role not in ("", AXIS))
+    unnamed = all(label.role in ("", AXIS) for label in labels)
+    return x_ray if unnamed and roles == ["k", "n"] else labels
+
+
 def _labels(names: list[str], lines: Lines) -> list[Label]:
     """The meaning of each name, in the light of the others and of the numbers under it."""
-    labels = [understand(name) for name in names]
+    labels = _understood(names)
     numbered = (re.fullmatch(r"(.+)-\s*[0-9]", name) for name in names)
     if any(
         one and not label.offset and understand(one[1]).role not in ("", AXIS)
@@ -80,7 +93,7 @@ def _labels(names: list[str], lines: Lines) -> list[Label]:
         labels = [Label() if label.offset else label for label in labels]
     roles = {(label.role, label.qualifier) for label in labels}
     for at, label in enumerate(labels):
-        for real, imag, whole in (("n", "k", "index"), ("eps1", "eps2", "eps")):
+        for whole, (real, imag) in PARTS.items():
             alone = label.role == real and (imag, label.qualifier) not in roles
             if alone and at in lines.complex and label.sign > 0:
                 labels[at] = label._replace(role=whole)
@@ -134,8 +147,16 @@ def _names(line: str, lines: Lines, numbered_rows: bool) -> list[str] | None:
 
 def _known(names: list[str]) -> list[int]:
     """The positions of the names that are understood, if there is more than an axis among them."""
-    roles = {at: role for at, name in enumerate(names) if (role := understand(name).role)}
-    return list(roles) if set(roles.values()) - {AXIS} else []
+    roles = {at: label.role for at, label in enumerate(_understood(names)) if label.role}
+    return list(roles) if set(roles.values()) - {AXIS} and not _is_formula(names) else []
+
+
+def _is_formula(names: list[str]) -> bool:
+    """Whether these are the pieces of an equation. A header may have one, but within a name."""
+    equations = [name for name in names if re.search("[=≈≡]", re.sub(r"\(.*?\)", "", name))]
+    if any(name.strip("=≈≡:") != name for name in equations):
+        return True
+    return bool(equations) and not any(understand(name).role == AXIS for name in names)
 
 
 def _cells(line: str, separator: str) -> list[str]:

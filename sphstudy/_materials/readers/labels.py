@@ -4,9 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from sphstudy._materials.spectral import fold, unit_named
 
 AXIS = "wavelength"
+#: The real and the imaginary part of each complex quantity.
+PARTS = {"index": ("n", "k"), "eps": ("eps1", "eps2")}
 
 _LENGTH = (
     "wavelengths?|wavelen|wavel|wave|wav|wvl|wvln|wlen|wl|lambda|lamda|lamb|lam|lda|λ|l"
@@ -91,11 +95,18 @@ class Label(NamedTuple):
 
     def __str__(self) -> str:
         """As `columns=` spells it."""
-        if self.role in _WHOLE:
+        if self.role in PARTS:
             return self.role + "-1" * self.offset + "*" * (self.sign < 0)
         if self.sign < 0:
             return f"{self.offset or ''}-{self.role}"
         return self.role + "-1" * self.offset
+
+    def parts(self, column: np.ndarray) -> dict[str, np.ndarray]:
+        """The real quantities in a column of values with this label."""
+        if self.role not in PARTS:
+            return {self.role: self.offset + self.sign * column.real}
+        real, imag = PARTS[self.role]
+        return {real: self.offset + column.real, imag: self.sign * column.imag}
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from sphstudy._materials.curves import FileError, Samples
-from sphstudy._materials.readers.labels import AXIS, Label
+from sphstudy._materials.readers.labels import AXIS, PARTS, Label
 from sphstudy._materials.readers.numerals import (
     Row,
     check_thousands,
@@ -18,7 +18,6 @@ from sphstudy._materials.spectral import is_length
 
 #: How far, relatively, columns that say the same thing twice may typically differ by rounding.
 _AGREEMENT = 0.05
-_PARTS = {"index": ("n", "k"), "eps": ("eps1", "eps2")}
 #: The samples of each quantity, with a note of where they were.
 _Found = dict[str, tuple[Samples, str]]
 
@@ -64,7 +63,7 @@ def _along(rows: list[Row], lines: Lines, values: dict[int, Label], axes: dict[i
     numbers = dict(zip(used, parse_complex(rows, used), strict=True))
     numbered = [row.line for row in rows]
     for at in used:
-        if numbers[at].imag.any() and (at in axes or values[at].role not in _PARTS):
+        if numbers[at].imag.any() and (at in axes or values[at].role not in PARTS):
             raise FileError(
                 f"line {numbered[np.flatnonzero(numbers[at].imag)[0]]}: column {at + 1} holds a "
                 "complex number. If that is n + ik or ε, call it 'index' or 'eps' in columns=."
@@ -75,13 +74,7 @@ def _along(rows: list[Row], lines: Lines, values: dict[int, Label], axes: dict[i
         _check_agreement(along[first].nm, along[at].nm, f"columns {first + 1} and {at + 1}")
     found: _Found = {}
     for at, label in values.items():
-        real, imag = numbers[at].real, numbers[at].imag
-        if label.role in _PARTS:
-            parts = dict(
-                zip(_PARTS[label.role], (label.offset + real, label.sign * imag), strict=True)
-            )
-        else:
-            parts = {label.role: label.offset + label.sign * real}
+        parts = label.parts(numbers[at])
         note = f"{label} in column {at + 1} against {axes[first]}"
         found |= {role: (along[first]._replace(values=part), note) for role, part in parts.items()}
     return found

@@ -10,6 +10,7 @@ import numpy as np
 
 from sphstudy._materials.curves import Contents, FileError, Samples
 from sphstudy._materials.readers import header as headers
+from sphstudy._materials.readers.advice import Advice, counts_rows
 from sphstudy._materials.readers.columns import UnclearColumns, from_argument, from_header
 from sphstudy._materials.readers.labels import AXIS, Label, axis_kind
 from sphstudy._materials.readers.numerals import Row, damaged, is_number, parse, parse_complex
@@ -31,7 +32,7 @@ class _Block:
 def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Contents:
     """The optical constants in a table, or in several that are stacked."""
     blocks = _blocks(lines)
-    found = [headers.find(block.preamble, lines, _counts_rows(block, lines)) for block in blocks]
+    found = [headers.find(one.preamble, lines, _counts_rows(one.rows, lines)) for one in blocks]
     implied = None if unit else _implied_unit(blocks, found)
     pieces, notes = defaultdict(list), []
     for block, header in zip(blocks, found, strict=True):
@@ -46,12 +47,15 @@ def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Co
                 if columns is None
                 else from_argument(columns, header, lines)
             )
+            labels = _without_other_axes(labels, header.names, unit)
+            axes = _axes(labels, block, unit, implied, overrule=columns is not None)
         except UnclearColumns as error:
-            if unit or implied or any(label.unit for label in header.labels):
-                raise
-            raise FileError(f"{error} The unit is not stated either: {_UNIT_ADVICE}") from None
-        labels = _without_other_axes(labels, header.names, unit)
-        axes = _axes(labels, block, unit, implied, overrule=columns is not None)
+            is_stated = any(label.unit for label in header.labels)
+            known = unit if is_stated else unit or implied
+            advice = Advice(block.rows, lines, header, known).on(error.choices)
+            if not (known or is_stated):
+                advice += f" The unit is not stated either: {_UNIT_ADVICE}"
+            raise FileError(f"{error} {advice}") from None
         for role, (samples, note) in quantities(block.rows, lines, labels, axes).items():
             pieces[role].append(samples)
             notes.append(note)
@@ -92,9 +96,32 @@ def _blocks(lines: Lines) -> list[_Block]:
             raise _not_a_row(row, text)
     if not blocks[-1].rows:
         raise FileError("it ends with a header that has no rows under it. Is it cut short?")
-    if _starts_with_count(blocks[0].rows, lines):
+    if _starts_with_constants(blocks[0].rows, lines) or _starts_with_count(blocks[0].rows, lines):
         del blocks[0].rows[0]
     return blocks
+
+
+def _starts_with_constants(rows: list[Row], lines: Lines) -> bool:
+    """Whether the first row holds other numbers, such as those of a model, and no wavelength."""
+    below = [row for row in rows[1 :: len(rows) // 100 + 1] if lines.is_typical(row.cells)]
+    cells = [cell for cell in rows[0].cells if cell]
+    if len(below) < 2 or not cells or not all(map(is_number, cells)):
+        return False
+    try:
+        first = parse_complex([Row(0, cells)], range(len(cells)))[:, 0]
+        others = parse_complex(below, lines.numeric)
+    except FileError:
+        return False
+    start, axis = first[0].real, others[0].real
+    if axis.min() <= 0 or _counts_rows(rows, lines):
+        return False
+    # How many times it lies beyond the wavelengths. A row far out can serve to extend a table.
+    beyond = max(start / axis.max(), axis.min() / start) if start > 0 else 1e6
+    shared = min(len(first), len(others) - 1)  # From the right, as a row may have lost its axis.
+    sizes = np.abs([first[-shared:], others[-shared:, 0]])
+    if not (sizes.max(axis=0) > 10 * sizes.min(axis=0) + 1).any():
+        return beyond > 1e12 and len(first) >= len(others)
+    return beyond > 1e3
 
 
 def _starts_with_count(rows: list[Row], lines: Lines) -> bool:
@@ -127,9 +154,10 @@ def _not_a_row(row: Row, text: str) -> FileError:
     return damaged(row.line, f"{reprlib.repr(text.strip())} is not a row of numbers")
 
 
-def _counts_rows(block: _Block, lines: Lines) -> bool:
-    first = [row.cells[0] for row in block.rows]
-    return lines.numeric[0] == 0 and first == [str(at + 1) for at in range(len(first))]
+def _counts_rows(rows: list[Row], lines: Lines) -> bool:
+    first = [row.cells[0] for row in rows]
+    whole = lines.numeric[0] == 0 and all(cell.isdecimal() and len(cell) < 10 for cell in first)
+    return whole and (first == ["1"] or counts_rows(np.array(first, dtype=float)))
 
 
 def _has_cut_numbers(block: _Block, lines: Lines) -> bool:
@@ -196,11 +224,10 @@ def _axes(
     if unit and overrule:
         return dict.fromkeys(axes, unit)
     if unit and stated and not bare and unit not in stated.values():
-        signed = {at: str(label) for at, label in labels.items()}
-        roles = [signed.get(at) for at in range(max(len(block.rows[0].cells), max(labels) + 1))]
-        raise FileError(
+        raise UnclearColumns(
             f"its header gives the unit {' and '.join(stated.values())}, but unit={unit!r}. Omit "
-            f"unit=, or if the header is wrong, pass columns={roles} as well."
+            "unit=, unless the header is wrong.",
+            (labels, "as well"),
         )
     if fallback := unit or (None if stated else implied):
         return stated | dict.fromkeys(bare, fallback)
