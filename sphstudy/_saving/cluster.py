@@ -1,9 +1,11 @@
 """Running the work on dask.distributed. Blocks come back to this process, which alone writes."""
 
+import asyncio
 import os
 import time
 import weakref
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import wait
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -73,11 +75,11 @@ def run_on_cluster(
             crew.check()  # A worker with the wrong version explains any error, too.
             if future is None or future.key not in pending:
                 continue
-            if not future.done():  # It was lost with its worker, and is computed again.
+            if (answer := crew.fetch(future)) is None:  # Lost with its worker, and computed again.
                 future.add_done_callback(ended.put)
                 continue
             try:
-                keep(future.result())
+                keep(answer.result())
                 progress(1 - (len(pending) - 1) / len(outputs))
             except Exception as error:
                 if future.status not in ("error", "finished"):
@@ -103,7 +105,8 @@ class _Crew:
     """The workers. Each is checked before any block is accepted, however late it joins."""
 
     def __init__(self, client: Client) -> None:
-        self.client, self.workers = client, -1
+        self.client = client
+        self.workers: set[str] | None = None
         self.checked: set[str] = set()
         _same_version("The dask scheduler", client.run_on_scheduler(_inspection(), None))
         self.check()
@@ -119,9 +122,26 @@ class _Crew:
             for address, version in found.items():
                 _same_version(f"The worker {address}", version)
             self.checked.update(found)
-        if not workers and self.workers:
+        if not workers and self.workers != set():
             say("Waiting for workers to join the scheduler.")
-        self.workers = len(workers)
+        self.workers = set(workers)
+
+    def fetch(self, future: Future) -> Any:
+        """What has the parcel or the error as its `result()`. None if it must be asked for again.
+
+        `future.result()` would wait for a lost block, while the workers wait for the writer.
+        """
+        if future.status != "finished":
+            return future if future.done() else None
+        present = self.workers or set()
+        loop: Any = self.client.loop
+        gathering = self.client.gather(future, asynchronous=True)
+        answer = asyncio.run_coroutine_threadsafe(gathering, loop.asyncio_loop)
+        while not wait([answer], timeout=0.2).done:
+            self.check()
+            if not future.done() or present.difference(self.workers or ()):
+                return None  # Cancelling it would cancel the fetches that dask has joined to it.
+        return answer
 
     def share_done(self, run: str) -> float:
         def share(dask_scheduler: Any) -> float:

@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 import warnings
 from contextlib import ExitStack, contextmanager
@@ -22,6 +23,7 @@ from click.testing import CliRunner
 
 import sphstudy as ss
 from sphstudy._cli import main
+from sphstudy._saving import cluster
 from sphstudy._study import workers
 
 BLOCKS = 16
@@ -315,6 +317,33 @@ def test_a_worker_with_another_version_is_refused(address):
             client.run(set_version, ss.__version__)
     assert f"{odd[0]} has sphstudy 0.0.1, but this is sphstudy {ss.__version__}" in output
     assert not calls()
+
+
+def test_a_worker_that_dies_during_a_fetch_holds_up_no_other(address):
+    """The others wait a minute for the writer, which must not wait for them meanwhile."""
+
+    def prepare(held_bytes, dask_worker):
+        from sphstudy._saving import cluster
+
+        def die(comm, **_):
+            time.sleep(0.3)
+            os._exit(1)
+
+        cluster._HELD_BYTES = held_bytes
+        if dask_worker.name == "victim":
+            dask_worker.handlers["get_data"] = die
+
+    command = dask_command("worker", address, "--nthreads=1", "--no-nanny", "--name=victim")
+    result = xr.DataArray(dask.array.arange(40_000, chunks=1000))
+    saving = threading.Thread(target=ss.save, args=(result, "a.nc"), daemon=True)
+    with started(command) as victim, distributed.Client(address) as client:
+        client.wait_for_workers(3, timeout=180)
+        client.run(prepare, 20_000)
+        saving.start()
+        saving.join(50)
+        assert not saving.is_alive() and victim.poll() == 1
+        client.run(prepare, cluster._HELD_BYTES)
+    np.testing.assert_array_equal(xr.load_dataarray("a.nc"), np.arange(40_000))
 
 
 def test_an_unreachable_scheduler(monkeypatch):
