@@ -54,6 +54,6 @@ TURN = _Turn()
 
 @contextmanager
 def hdf5() -> Iterator[None]:
-    """Around every use of netCDF4."""
+    """Around every use of netCDF4 or h5py."""
     with uninterrupted(), TURN:
         yield

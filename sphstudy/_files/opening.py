@@ -21,6 +21,7 @@ from xarray.backends import CachingFileManager, NetCDF4DataStore
 from sphstudy._files.blocks import Region, shape_of, slab
 from sphstudy._files.layout import FORMAT
 from sphstudy._files.library import TURN, hdf5
+from sphstudy._files.system import is_systems_fault, open_netcdf, sync_folder
 from sphstudy._files.values import from_pairs
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -44,6 +45,8 @@ def open_result(path: Path) -> xr.Dataset:
                 return decoded(manager)
             manager.close()
     except (OSError, RuntimeError, ValueError, AttributeError, KeyError) as error:
+        if is_systems_fault(error):
+            raise
         raise ValueError(
             f"{path} is truncated or damaged ({getattr(error, 'strerror', None) or error}). Copy "
             "it again, or compute it again."
@@ -77,6 +80,7 @@ def replace(draft: Path, target: Path) -> None:
             for manager in [manager for manager, path in _loaded.items() if path == target]:
                 manager.close()
         os.replace(draft, target)
+    sync_folder(target.parent)
 
 
 def _stamp(path: str | Path) -> tuple[int, ...]:
@@ -88,7 +92,7 @@ def _open_unchanged(path: str, stamp: tuple[int, ...], mode: str) -> Any:
     """xarray opens a closed file again by name, which would put new values under old labels."""
     if _stamp(path) != stamp:
         raise OSError(f"{path} has changed since it was loaded. Load it again.")
-    file = netCDF4.Dataset(path, "r")
+    file = open_netcdf(Path(path), "r")
     for name in file.variables:
         raw(file, name)
     return file
@@ -97,9 +101,12 @@ def _open_unchanged(path: str, stamp: tuple[int, ...], mode: str) -> Any:
 @contextmanager
 def reading(path: Path, *, live: bool = False) -> Iterator[netCDF4.Dataset]:
     """A file for `read_block`. HDF5 opens one that a `live` run is writing only as memory."""
-    with open(path, "rb") as handle, hdf5():
-        memory: Any = mmap.mmap(handle.fileno(), 0, access=mmap.ACCESS_READ) if live else None
-        file = netCDF4.Dataset("live" if live else path, memory=memory)
+    if live:
+        with open(path, "rb") as handle, hdf5():
+            memory: Any = mmap.mmap(handle.fileno(), 0, access=mmap.ACCESS_READ)
+            file = netCDF4.Dataset("live", memory=memory)
+    else:
+        file = open_netcdf(path, "r")
     try:
         yield file
     finally:

@@ -6,6 +6,7 @@ from math import ceil, prod
 from pathlib import Path
 from typing import Any, Literal
 
+import h5py
 import netCDF4
 import numpy as np
 
@@ -13,6 +14,7 @@ from sphstudy._files.blocks import Region, slab
 from sphstudy._files.layout import Layout, Stored
 from sphstudy._files.library import hdf5
 from sphstudy._files.opening import raw
+from sphstudy._files.system import open_netcdf
 from sphstudy._files.values import is_text, stored_type, to_stored
 
 _LONG_RUN_BYTES = 2**17
@@ -50,8 +52,7 @@ class Writer:
     """A file in which writing a block changes nothing but that block. Any thread may write."""
 
     def __init__(self, path: Path, mode: Literal["w", "a"]) -> None:
-        with _turn():
-            self.file = netCDF4.Dataset(path, mode)
+        self.path, self.file = path, open_netcdf(path, mode)
 
     def allocate(self, layout: Layout) -> None:
         with _turn():
@@ -74,6 +75,23 @@ class Writer:
                     {k: v.encode() if isinstance(v, str) else v for k, v in own.items()}
                 )
             self.file.sync()
+
+    def finish(self, layout: Layout, attrs: Mapping[str, Any]) -> None:
+        """Describe the file and close it, with text beyond ASCII marked as UTF-8.
+
+        NetCDF marks all characters as ASCII, and h5netcdf believes it. Only h5py can mend that.
+        """
+        owners = {"/": attrs} | {variable.name: variable.attrs for variable in layout.variables}
+        with _turn():
+            self.describe(layout, attrs)
+            self.close()
+            with open(self.path, "rb+") as handle, h5py.File(handle, "r+") as file:
+                for owner, own in owners.items():
+                    for name, text in own.items():
+                        if isinstance(text, str) and not text.isascii():
+                            dtype = h5py.string_dtype("utf-8", len(text.encode()))
+                            del file[owner].attrs[name]
+                            file[owner].attrs[name] = np.array(text.encode(), dtype)
 
     def write(self, name: str, region: Region, stored: np.ndarray) -> None:
         """Hand a block to the system, so that a kill cannot lose it."""

@@ -15,7 +15,7 @@ from sphstudy._files.values import is_text, padded, to_stored
 from sphstudy._saving.graph import BlockError, Parcel
 from sphstudy._saving.meter import meter
 from sphstudy._saving.threads import run_on_threads
-from sphstudy._sweep import collecting
+from sphstudy._sweep import Notice, collecting
 
 Values = dict[Block, np.ndarray]
 
@@ -105,7 +105,8 @@ def sample(
     finished = sorted(finished, reverse=True)
     for number, array in enumerate(variable.data for variable in layout.lazy):
         found: Values = {}
-        for block in [block for block in finished if block[0] == number][:8]:
+        own = [block for block in finished if block[0] == number]
+        for block in own[:: (len(own) + 7) // 8 or 1]:
             if (values := read(block)) is not None and values.size:
                 found = {block: values}
                 if values.dtype.kind == "S" or np.nan_to_num(values).any():
@@ -115,15 +116,26 @@ def sample(
     return cheap, costly
 
 
-def has_changed(layout: Layout, client: Any, stored: Values) -> bool:
-    """Whether a block now has other values, by far more than they vary from call to call."""
+def has_changed(layout: Layout, client: Any, stored: Values, had_failures: bool = False) -> bool:
+    """Whether a block now has other values, by far more than they vary from call to call.
+
+    A point that is NaN because the function raised an error, then or now, tells nothing.
+    """
+    notices: list[Notice] = []
 
     def again(blocks: Iterable[Block]) -> Values:
         values: Values = {}
         if blocks := list(blocks):
             title, size = "Checking a finished block", count_values(layout, blocks)
-            with meter(title, size, 0) as progress, collecting(lambda _: None, client):
+            with meter(title, size, 0) as progress, collecting(notices.append, client):
                 compute(layout, client, blocks, values.__setitem__, progress)
+        for block, new in values.items():
+            if new.dtype.kind == "f":
+                old = stored[block]
+                failed = np.isnan(old) & had_failures
+                if any(notice.failed for notice in notices) and not np.isnan(new).all():
+                    failed |= np.isnan(new)
+                values[block] = np.where(failed, old, new)
         return values
 
     fresh = again(stored)

@@ -70,7 +70,8 @@ class Draft:
         if is_new := not self.sums:
             self.folder.mkdir()
             self.path.touch()
-            os.truncate(self.path, file_bytes(layout))  # A limit on size gives its reason here.
+            if os.name != "nt":  # There it would write all those zeros.
+                os.truncate(self.path, file_bytes(layout))  # A limit on size gives its reason here.
         with uninterrupted():
             self.writer = Writer(self.path, "w" if is_new else "a")
         if is_new:
@@ -125,8 +126,7 @@ class Draft:
         with open(self.path, "rb+") as file:
             os.fsync(file.fileno())  # First, so that the file's structure is in flux only briefly.
             self._need(0)
-            self.writer.describe(layout, {**attrs, "sphstudy_checksums": json.dumps(entries)})
-            self.writer.close()
+            self.writer.finish(layout, {**attrs, "sphstudy_checksums": json.dumps(entries)})
             os.fsync(file.fileno())
 
     def _blocks_of(self, variable: Stored) -> list[Block]:

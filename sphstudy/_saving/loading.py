@@ -10,6 +10,7 @@ import xarray as xr
 
 from sphstudy._files import attributes
 from sphstudy._files.blocks import Block, shape_of
+from sphstudy._files.heaps import check_heaps
 from sphstudy._files.library import hdf5
 from sphstudy._files.opening import decoded, open_result, reading
 from sphstudy._files.provenance import lines, remember_sources
@@ -43,6 +44,8 @@ def load(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
     ------
     FileNotFoundError
         If there is no finished file.
+    BlockingIOError
+        If another program has the file open for writing.
     ValueError
         If the file is damaged, not from sphstudy, or in a newer format.
     """
@@ -73,6 +76,8 @@ def load(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
 
 
 def _load_unfinished(draft: Draft, target: Path) -> xr.Dataset:
+    with hdf5():
+        check_heaps(draft.path)
     with reading(draft.path, live=True) as file, hdf5():
         stored = decoded(file)
         parts, lazy = parts_dimension(stored), {}

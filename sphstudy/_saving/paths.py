@@ -62,6 +62,14 @@ def room_taken(target: Path) -> int:
     return total
 
 
+def discard_empty(target: Path) -> None:
+    """Remove the drafts that hold no finished block."""
+    with suppress(OSError):
+        for draft in drafts(target):
+            if not draft.sums:
+                draft.discard()
+
+
 def earlier_release(target: Path) -> str:
     """What to say of an unfinished run of sphstudy 0.1.0, if there is one. It is never touched."""
     if not any(folder_of(target).glob("blocks-*/outline")):
@@ -93,11 +101,7 @@ def locked(target: Path) -> Iterator[None]:
 
 @uninterrupted()
 def _leave(target: Path, lock: FileLock) -> None:
-    """Remove all that holds no finished block."""
-    with suppress(OSError):
-        for draft in drafts(target):
-            if not draft.sums:
-                draft.discard()
+    discard_empty(target)
     if os.name == "nt":  # There an open file cannot be removed.
         lock.release()
     with suppress(OSError):

@@ -15,6 +15,7 @@ from sphstudy._files.layout import as_dataset, lay_out
 from sphstudy._files.library import uninterrupted
 from sphstudy._files.opening import read_block, reading, replace
 from sphstudy._files.provenance import global_attributes
+from sphstudy._files.system import is_systems_fault
 from sphstudy._files.writing import file_bytes
 from sphstudy._notices import AccuracyWarning, warn
 from sphstudy._saving import paths
@@ -62,7 +63,7 @@ def save(
     job.check_space()
     with paths.locked(job.target):
         paths.refuse_existing(job.target, overwrite)
-        job.write(nullcontext(active_client()))
+        job.write(nullcontext(active_client()), overwrite)
 
 
 class Job:
@@ -94,7 +95,7 @@ class Job:
         return digest([self.fingerprint, attrs])
 
     def check_space(self) -> None:
-        """Refuse a result that cannot fit, even in place of saved progress, or be planned."""
+        """Refuse a result that cannot fit, even if all saved progress is its own, or be planned."""
         free = shutil.disk_usage(self.target.parent).free + paths.room_taken(self.target)
         if self.size > free:
             raise OSError(
@@ -108,7 +109,7 @@ class Job:
                 f"chunks='auto', or larger chunks so that there are at most {_MOST_CHUNKS:,}."
             )
 
-    def write(self, connection: AbstractContextManager[Any]) -> None:
+    def write(self, connection: AbstractContextManager[Any], overwrite: bool) -> None:
         """Under the lock: resume or begin, compute with the client that this gives, and publish."""
         try:
             with connection if self.layout.lazy else nullcontext() as client:
@@ -126,6 +127,11 @@ class Job:
             raise
         finally:
             self.draft.close()
+        if not overwrite and os.path.lexists(self.target):
+            raise FileExistsError(
+                f"{self.target} was made by another program during this run, and is left alone. "
+                f"Move it away, or overwrite it. {self._kept() if self.draft.sums else ''}".strip()
+            )
         with self._writing(), uninterrupted():
             if self.target.exists():
                 shutil.copymode(self.target, self.draft.path)
@@ -154,12 +160,13 @@ class Job:
                 with self._writing():
                     draft.open(self.layout, {})
             except (OSError, RuntimeError) as error:
-                if (getattr(error, "errno", 0) or 0) > 0:  # The system's fault, not the draft's.
+                if is_systems_fault(error):
                     raise
                 reason = "is damaged"
             else:
                 cheap, costly = sample(self.layout, draft.sums, draft.read)
-                if not has_changed(self.layout, client, cheap or costly):
+                had_failures = any(notice.failed for notice in draft.notices.values())
+                if not has_changed(self.layout, client, cheap or costly, had_failures):
                     count = f"{len(draft.sums)} of {len(draft.places)}"
                     say(f"Resuming {self.target.name}: {count} blocks are finished.")
                     return True
@@ -172,22 +179,23 @@ class Job:
     def _begin(self) -> None:
         name = f"draft-{self.fingerprint}-{os.urandom(4).hex()}"
         self.draft = Draft(paths.folder_of(self.target) / name)
-        self._make_room(self.size)
+        paths.discard_empty(self.target)
+        free = shutil.disk_usage(self.target.parent).free
+        if self.size > free and (taken := paths.room_taken(self.target)):
+            raise OSError(
+                f"The result takes {size_text(self.size)}, but only {size_text(free)} is free "
+                f"beside the {size_text(taken)} of saved blocks in {self.draft.folder.parent}, "
+                "which this run cannot take up. Make room, finish their run with the call that "
+                "began it, or delete that folder."
+            )
         with self._writing():
             self.draft.open(self.layout, self._attributes())
-
-    def _make_room(self, needed: float) -> None:
-        if 1.05 * needed > shutil.disk_usage(self.target.parent).free:
-            for other in paths.drafts(self.target):
-                if other.folder != self.draft.folder:
-                    other.discard()
 
     def _fill(self, client: Any) -> None:
         layout, draft = self.layout, self.draft
         if not (missing := [block for block in layout.places if block not in draft.sums]):
             return
         total, left = count_values(layout, layout.places), count_values(layout, missing)
-        self._make_room(self.size * left / total)
         if self.study:
             count = f"{len(missing):,} block{'s' * (len(missing) != 1)}"
             say(f"Computing {count} of {self.target.name} ({size_text(self.size)}).")

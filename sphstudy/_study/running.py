@@ -52,7 +52,7 @@ class Run:
         with paths.locked(job.target):
             if not overwrite and job.target.exists():
                 return not self._is_finished(scheduler)
-            job.write(_connection(workers, scheduler))
+            job.write(_connection(workers, scheduler), overwrite)
         return True
 
     def _is_finished(self, scheduler: str | None) -> bool:

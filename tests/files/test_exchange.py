@@ -145,11 +145,13 @@ def test_model_warnings_reach_the_file_and_outlast_another_save():
         assert info(name)[1].count(str(caught[0].message)) == 1
 
 
-def test_text_attributes_are_characters():
-    ss.save(RESULT.assign_attrs(title="Ångström"), "a.nc")
-    assert "Γ/Γ₀".encode() in Path("a.nc").read_bytes()
-    with netCDF4.Dataset("a.nc") as file:
-        assert (file.title, file["v"].long_name) == ("Ångström", "Γ/Γ₀")
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_text_attributes_are_characters_that_either_engine_reads(engine):
+    texts = {"title": "Ångström", "one": "µ", "long": "金" * 50_000}
+    ss.save(RESULT.assign_attrs(texts).chunk(), "a.nc")
+    xr.load_dataset("a.nc", engine=engine).to_netcdf("b.nc", engine=engine)
+    for found in (xr.load_dataset(name, engine=engine) for name in ("a.nc", "b.nc")):
+        assert {name: found.attrs[name] for name in texts} == texts and found.v.long_name == "Γ/Γ₀"
     with h5py.File("a.nc") as file:  # NC_STRING would be of variable length, and come as `str`.
         assert isinstance(file.attrs["title"], bytes) and isinstance(
             file["v"].attrs["long_name"], bytes

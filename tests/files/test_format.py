@@ -121,8 +121,12 @@ def test_load_returns_what_was_saved(tmp_path, case, lazy):
     with ss.load(tmp_path / "b.nc") as again:
         assert_came_back(again, before)
         assert len(again.attrs["history"].splitlines()) == 2
-    with xr.open_dataset(tmp_path / "a.nc", decode_timedelta=False) as plain:
-        plain.load()
+    xr.testing.assert_identical(
+        *(
+            xr.load_dataset(tmp_path / "a.nc", engine=engine, decode_timedelta=False)
+            for engine in ("netcdf4", "h5netcdf")
+        )
+    )
     xr.testing.assert_identical(dataset, before)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.nc", "b.nc"]
 

@@ -1,9 +1,11 @@
 """`save` on threads: streaming, failures, resuming and the disk."""
 
 import errno
+import multiprocessing
 import os
 import re
 import shutil
+import stat
 import threading
 import time
 import warnings
@@ -12,6 +14,7 @@ import weakref
 import dask
 import dask.array as da
 import dask.callbacks
+import netCDF4
 import numpy as np
 import pytest
 import threadpoolctl
@@ -170,6 +173,53 @@ def test_no_damage_to_the_folder_reaches_the_result(folder, name, content):
     assert_saved(sweep(A[:3]))
 
 
+def test_a_draft_with_a_broken_heap_is_given_up(folder, capsys):
+    fail_at(2.0, sweep())
+    (draft,) = folder.glob("a.nc.partial/*/draft")
+    with open(draft, "rb+") as file:
+        file.seek(file.read().index(b"GCOL") + 16)
+        file.write(bytes(512))
+    with pytest.raises(ValueError, match="heap"):
+        ss.load("a.nc", partial=True)
+    ss.save(sweep(), "a.nc")
+    assert "progress is damaged" in capsys.readouterr().err
+    assert_saved(sweep())
+
+
+def test_a_draft_that_is_open_elsewhere_keeps_its_blocks(folder):
+    fail_at(9.0, sweep())
+    calls()
+    (draft,) = folder.glob("a.nc.partial/*/draft")
+    with netCDF4.Dataset(draft), pytest.raises(OSError, match="locked by another program"):
+        ss.save(sweep(), "a.nc")
+    ss.save(sweep(), "a.nc")
+    assert calls() == [8, 9]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_that_outlives_a_save_holds_no_lock(monkeypatch):
+    keep, children = Draft.keep, []
+
+    def forking(draft, block, stored):
+        if block == (0, 0, 0) or block == (0, 9, 0):
+            context = multiprocessing.get_context("fork")
+            children.append(context.Process(target=time.sleep, args=[60], daemon=True))
+            children[-1].start()
+        keep(draft, block, stored)
+
+    monkeypatch.setattr(Draft, "keep", forking)
+    try:
+        fail_at(9.0, sweep())
+        calls()
+        ss.save(sweep(), "a.nc")
+        assert calls() == [8, 9] and len(children) == 2
+        assert_saved(sweep())
+    finally:
+        for child in children:
+            child.kill()
+            child.join()
+
+
 def test_an_unfinished_run_of_the_first_release_is_explained_and_left_alone(folder, capsys):
     blocks = folder / "a.nc.partial" / f"blocks-{'0' * 32}"
     blocks.mkdir(parents=True)
@@ -229,6 +279,30 @@ def test_an_existing_file_is_replaced_only_on_request_and_on_success(folder):
     assert (folder / "a.nc").read_text() == "precious"
     ss.save(sweep(), "a.nc", overwrite=True)
     assert_saved(sweep())
+
+
+def test_a_file_that_takes_the_name_during_the_run_is_left_alone(folder):
+    def taking(*_):
+        (folder / "a.nc").write_text("precious")
+
+    with dask.callbacks.Callback(pretask=taking), pytest.raises(FileExistsError, match="30 of 30"):
+        ss.save(sweep(), "a.nc")
+    assert (folder / "a.nc").read_text() == "precious"
+    calls()
+    ss.save(sweep(), "a.nc", overwrite=True)
+    assert calls() == [9]
+    assert_saved(sweep())
+
+
+def test_the_folder_is_flushed_once_the_file_has_its_name(monkeypatch):
+    flushed = []
+
+    def note(descriptor):
+        flushed.append((stat.S_ISDIR(os.fstat(descriptor).st_mode), os.path.exists("a.nc")))
+
+    monkeypatch.setattr(os, "fsync", note)
+    ss.save(xr.DataArray(A), "a.nc")
+    assert flushed[-2:] == [(False, False), (True, True)]
 
 
 def test_a_second_writer_is_refused():
@@ -300,6 +374,27 @@ def test_a_full_disk_keeps_the_finished_blocks(folder, room):
     ss.save(sweep(), "a.nc")
     assert calls() == list(A[room // 3 - 1 :])
     assert_saved(sweep())
+
+
+@pytest.mark.parametrize("given", [lambda look: look, xr.Dataset.compute])
+def test_no_run_is_deleted_to_make_room(given):
+    def product(a, b):
+        return model(np.max(a), 1)[0] * 0 + a * b
+
+    def wide(**more):
+        grid = {"a": A, "b": np.arange(20_000.0), "chunks": {"a": 1}}
+        return ss.sweep(product, **grid, outputs={"p": float}, **more)
+
+    fail_at(9.0, wide())
+    old = given(ss.load("a.nc", partial=True))
+    usage = shutil.disk_usage(".")._replace(free=10**6)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shutil, "disk_usage", lambda _: usage)
+        with pytest.raises(OSError, match=r"saved blocks in .*a\.nc\.partial"):
+            ss.save(wide(reuse=old), "a.nc")
+        calls()
+        ss.save(wide(), "a.nc")
+    assert calls() == [8, 9]
 
 
 def test_nan_is_reported_once_and_again_on_resuming(monkeypatch):

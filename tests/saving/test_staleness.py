@@ -87,6 +87,39 @@ def test_chance_and_rounding_are_no_change(old, new, capsys):
     assert "3 of 4 blocks are finished" in capsys.readouterr().err
 
 
+def fickle(x):
+    """The file has a factor, and the points that raise an error."""
+    factor, *failing = map(float, Path("formula").read_text().split())
+    if x in failing:
+        raise OSError("a passing fault")
+    return "no number" if x > 5 and "STOP" in os.environ else factor * x
+
+
+@pytest.mark.filterwarnings("ignore::sphstudy.AccuracyWarning")
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("1 5", "1", np.where(X == 5, np.nan, X)),
+        ("1", "1 5", X),
+        ("1 5", "2", 2 * X),
+        ("1 4 5", "2", 2 * X),
+        ("1", "2 4 5", np.where((X == 4) | (X == 5), np.nan, 2 * X)),
+    ],
+)
+def test_a_point_that_fails_only_at_times_is_no_change_and_hides_none(old, new, expected, dtype):
+    options = {"outputs": {"v": dtype}, "chunks": {"x": 2}, "vectorize": True, "on_error": "nan"}
+    result = ss.sweep(fickle, x=X, **options)
+    write("formula", old)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises((TypeError, ValueError)):
+        patch.setenv("STOP", "")
+        ss.save(result, "a.nc")
+    write("formula", new)
+    ss.save(result, "a.nc")
+    with ss.load("a.nc") as loaded:
+        np.testing.assert_array_equal(loaded.v.real, expected)
+
+
 def test_a_change_that_is_undone_loses_nothing(capsys):
     save("x", stop=True)
     save("-x", stop=True)
