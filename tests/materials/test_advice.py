@@ -93,6 +93,7 @@ def test_the_first_offer_reads_the_table(names, unit):
         (rows("nm eV n"), ["wavelength", None, "n"]),
         (rows("nm n eV"), ["wavelength", "n", None]),
         ("no x? n k\n" + rows("from1 um n k"), [None, "wavelength", "n", "k"]),
+        ("1 nan 2 1\n2 0.5 2 1\n3 0.6 3 1\n4 0.8 2 2", [None, "wavelength", "n", "k"]),
         ("1 1.5 0\n2 1.6 0\n3 1.7 0", ["wavelength", "n", "k"]),
         ("400 1.5 0.04\n500 1.6 0.05\n600 1.4 0.06", ["wavelength", "n", "k"]),
         ("400 -4 0.2\n401 -4.1 0.2\n402 -4.2 0.3", ["wavelength", "eps1", "eps2"]),
@@ -101,7 +102,7 @@ def test_the_first_offer_reads_the_table(names, unit):
             [None, "wavelength", "n", "k"],
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_offers_without_a_unit(text, first):
     assert offers(text)[0] == first
@@ -112,10 +113,11 @@ def test_offers_without_a_unit(text, first):
     [
         rows("nm n α"),
         rows("n k nm"),
+        "500 2.5- 3.5\n600 9.0- 1.5",
         "500 2e-5 1e-6\n600 3e-5 2e-6",
         "nm k_a k_b\n" + rows("nm n k"),
     ],
-    ids=["absorption", "axis last", "δ and β", "only k"],
+    ids=["absorption", "axis last", "unreadable ε1", "δ and β", "only k"],
 )
 def test_nothing_is_offered_that_makes_no_sense(text):
     assert offers(text, unit="nm") == []

@@ -122,6 +122,7 @@ def test_suggested_names_load_and_suggested_searches_find_them(name):
         ("nm,n_a,k_a,um,n_b,k_b\n500,2,1,.5,1.5,.1\n600,2,1,.6,1.5,.1", {}, 1),
         ("nm,n_a,k_a,other\n500,1.5,0.1,7\n600,1.5,0.1,7", {}, 0),
         ("um,n,k\n500,1.5,0.1\n600,1.5,0.1", {"unit": "nm"}, 0),
+        ("um,eV,n,k\n500,2.48,1.5,0.1\n600,2.07,1.5,0.1", {"unit": "nm"}, 0),
         ("um,n,k,note,T\n500,1.5,0.1,a,7\n600,1.5,0.1,b,7", {"unit": "nm"}, 0),
     ],
 )

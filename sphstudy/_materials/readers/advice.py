@@ -1,5 +1,6 @@
 """The `columns=` that an error offers: only such as make sense of the numbers, each with a row."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -10,30 +11,34 @@ from sphstudy._materials.curves import FileError
 from sphstudy._materials.readers.columns import PAIRS, WHOLE, Choice
 from sphstudy._materials.readers.header import Header
 from sphstudy._materials.readers.labels import AXIS, PARTS, Label, is_unrelated
-from sphstudy._materials.readers.numerals import Row, parse_complex
+from sphstudy._materials.readers.numerals import Row, is_number, parse, parse_complex
 from sphstudy._materials.readers.rows import Lines
 from sphstudy._materials.spectral import to_nm
 
 _ROWS, _OFFERS = 1000, 8  # The most to look at, and to show.
 
 
-def counts_rows(column: np.ndarray, step: int = 1) -> bool:
-    """Whether these are every `step`th of 1, 2, 3, … or 0, 1, 2, …, perhaps with gaps."""
-    if column.size < 2 or column.imag.any() or (column.real % 1).any():
+def counts_rows(rows: list[Row], at: int) -> bool:
+    """Whether this column runs 1, 2, 3, … or 0, 1, 2, …, or the reverse, perhaps with gaps."""
+    try:
+        first, last = parse(rows[:_ROWS], [at])[0], parse(rows[-1:], [at])[0]
+    except FileError:
         return False
-    steps = np.diff(column.real)
-    return bool(0 <= column.real.min() <= step and abs(np.median(steps)) == step)
+    if first.size < 2 or (first % 1).any():
+        return first.tolist() == [1]
+    steps = np.diff(first) * np.sign(last[0] - first[0])
+    return bool(min(first[0], last[0]) in (0, 1) and steps.min() == np.median(steps) == 1)
 
 
 class Advice:
     """For these rows under this header. `unit` is that of the axis, whatever the header says."""
 
     def __init__(self, rows: list[Row], lines: Lines, header: Header, unit: str | None) -> None:
-        self._step = len(rows) // _ROWS + 1
-        self._rows = [row for row in rows[:: self._step] if lines.is_typical(row.cells)]
+        self._rows = [row for row in rows[:: len(rows) // _ROWS + 1] if lines.is_typical(row.cells)]
         self._lines, self._unit = lines, unit
         self._named = {at: label for at, label in enumerate(header.labels) if label.role}
         self._unrelated = {at for at, name in enumerate(header.names) if is_unrelated(name)}
+        self._counters = {at for at in lines.numeric if len(rows) > 1 and counts_rows(rows, at)}
         self._numbers: dict[int, np.ndarray] = {}
         with suppress(FileError):  # The fault may lie in a column that is not needed.
             if self._rows:
@@ -71,11 +76,8 @@ class Advice:
 
     def _candidates(self) -> list[int]:
         """The columns of numbers, without counters and those that are named as something else."""
-        return [
-            at
-            for at, column in self._numbers.items()
-            if self._role(at) or not (at in self._unrelated or counts_rows(column, self._step))
-        ]
+        skipped = self._unrelated | self._counters
+        return [at for at in self._numbers if self._role(at) or at not in skipped]
 
     def _role(self, at: int) -> str:
         return self._named.get(at, Label()).role
@@ -138,11 +140,14 @@ class Advice:
 
     def _is_usual(self, labels: dict[int, Label], columns: list[int]) -> bool:
         """What is asked of columns that no header vouches for."""
-        if self._role(min(labels)) in ("k", "eps2"):
+        # An unreadable number to their left, such as 0.92-, may be the true real part.
+        before = self._rows[0].cells[self._lines.numeric[0] : max(labels)]
+        is_shifted = any(re.search("[0-9]", cell) and not is_number(cell) for cell in before)
+        if is_shifted or self._role(min(labels)) in ("k", "eps2"):
             return False
         index = self._index(labels)
         # A tiny index is more likely δ and β; a huge one without loss, α or some other quantity.
-        if np.median(abs(index)) < 0.1 or np.median(index.real - 3 * abs(index.imag)) > 12:
+        if np.median(abs(index)) < 0.1 or np.mean(index.real - 3 * abs(index.imag) > 12) > 0.1:
             return False
         # Where a table gives both, ε is not to be read as an index, nor the index as ε.
         is_eps = next(iter(labels.values())).role.startswith("eps")

@@ -32,7 +32,7 @@ class _Block:
 def read(lines: Lines, unit: str | None, columns: list[str | None] | None) -> Contents:
     """The optical constants in a table, or in several that are stacked."""
     blocks = _blocks(lines)
-    found = [headers.find(one.preamble, lines, _counts_rows(one.rows, lines)) for one in blocks]
+    found = [headers.find(one.preamble, lines, counts_rows(one.rows, 0)) for one in blocks]
     implied = None if unit else _implied_unit(blocks, found)
     pieces, notes = defaultdict(list), []
     for block, header in zip(blocks, found, strict=True):
@@ -104,8 +104,8 @@ def _blocks(lines: Lines) -> list[_Block]:
 def _starts_with_constants(rows: list[Row], lines: Lines) -> bool:
     """Whether the first row holds other numbers, such as those of a model, and no wavelength."""
     below = [row for row in rows[1 :: len(rows) // 100 + 1] if lines.is_typical(row.cells)]
-    cells = [cell for cell in rows[0].cells if cell]
-    if len(below) < 2 or not cells or not all(map(is_number, cells)):
+    cells = [cell for cell in rows[0].cells if is_number(cell)]
+    if len(below) < 2 or not cells:
         return False
     try:
         first = parse_complex([Row(0, cells)], range(len(cells)))[:, 0]
@@ -113,7 +113,7 @@ def _starts_with_constants(rows: list[Row], lines: Lines) -> bool:
     except FileError:
         return False
     start, axis = first[0].real, others[0].real
-    if axis.min() <= 0 or _counts_rows(rows, lines):
+    if axis.min() <= 0 or counts_rows(rows, 0):
         return False
     # How many times it lies beyond the wavelengths. A row far out can serve to extend a table.
     beyond = max(start / axis.max(), axis.min() / start) if start > 0 else 1e6
@@ -152,12 +152,6 @@ def _starts_with_count(rows: list[Row], lines: Lines) -> bool:
 
 def _not_a_row(row: Row, text: str) -> FileError:
     return damaged(row.line, f"{reprlib.repr(text.strip())} is not a row of numbers")
-
-
-def _counts_rows(rows: list[Row], lines: Lines) -> bool:
-    first = [row.cells[0] for row in rows]
-    whole = lines.numeric[0] == 0 and all(cell.isdecimal() and len(cell) < 10 for cell in first)
-    return whole and (first == ["1"] or counts_rows(np.array(first, dtype=float)))
 
 
 def _has_cut_numbers(block: _Block, lines: Lines) -> bool:
@@ -224,10 +218,12 @@ def _axes(
     if unit and overrule:
         return dict.fromkeys(axes, unit)
     if unit and stated and not bare and unit not in stated.values():
+        values = {at: label for at, label in labels.items() if at not in axes}
+        each = [{at: labels[at]} | values for at in axes]  # The unit cannot be that of two.
         raise UnclearColumns(
             f"its header gives the unit {' and '.join(stated.values())}, but unit={unit!r}. Omit "
             "unit=, unless the header is wrong.",
-            (labels, "as well"),
+            *((one, "as well") for one in ([labels] if is_side_by_side(labels, axes) else each)),
         )
     if fallback := unit or (None if stated else implied):
         return stated | dict.fromkeys(bare, fallback)
