@@ -7,8 +7,11 @@ exp(−iωt), so a lossy material has Im ε > 0. Solvers return lazy, labelled x
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from sphstudy import _hooks
 from sphstudy._notices import AccuracyWarning, ModelWarning, SphstudyWarning
 from sphstudy._version import __version__
+
+_hooks.result_files = lambda: _import_module("sphstudy._saving.reusing")
 
 # Names load on first use, so that `sphstudy --help` does not wait for xarray and numba.
 _HOMES = {

@@ -21,7 +21,7 @@ LAYERS = [
     {"_sweep", "_materials"},
     {"_kernels", "harmonics"},
     {"_special"},
-    {"_jit", "_notices", "_units", "_version"},
+    {"_hooks", "_jit", "_notices", "_units", "_version"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 PHYSICS = {"_solvers", "_materials", "_kernels", "_special", "harmonics"}

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from sphstudy._files import attributes
+from sphstudy._files.digests import digests_text
 from sphstudy._files.layout import FORMAT
 from sphstudy._files.values import is_text
 from sphstudy._notices import SOURCES
@@ -58,7 +59,7 @@ def global_attributes(dataset: xr.Dataset, facts: Mapping[str, str]) -> dict[str
     }
     earlier = (attrs.get(PREFIX + "warnings", "") for attrs in [dataset.attrs, *sources])
     facts["warnings"] = lines([*earlier, facts.get("warnings", "")])
-    facts |= {"version": __version__, "packages": packages()}
+    facts |= {"version": __version__, "packages": packages(), "digests": digests_text(dataset)}
     facts |= {name: _setting(dataset, name, sources) for name in _REPEATED}
     texts |= {PREFIX + name: text for name, text in facts.items()}
     texts = {name: attributes.storable_text(text) for name, text in texts.items() if text}

@@ -127,7 +127,8 @@ def has_changed(layout: Layout, client: Any, stored: Values, had_failures: bool 
         values: Values = {}
         if blocks := list(blocks):
             title, size = "Checking a finished block", count_values(layout, blocks)
-            with meter(title, size, 0) as progress, collecting(notices.append, client):
+            noting = collecting(notices.append, client, [variable.data for variable in layout.lazy])
+            with meter(title, size, 0) as progress, noting:
                 compute(layout, client, blocks, values.__setitem__, progress)
         for block, new in values.items():
             if new.dtype.kind == "f":

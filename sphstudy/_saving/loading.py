@@ -10,6 +10,7 @@ import xarray as xr
 
 from sphstudy._files import attributes
 from sphstudy._files.blocks import Block, shape_of
+from sphstudy._files.digests import take_digests
 from sphstudy._files.heaps import check_heaps
 from sphstudy._files.library import hdf5
 from sphstudy._files.opening import decoded, open_result, reading
@@ -71,6 +72,7 @@ def load(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
         stored.close()
         raise
     remember_sources(dataset)
+    take_digests(dataset, str(file))
     dataset.set_close(stored.close)
     return dataset
 
@@ -94,6 +96,7 @@ def _load_unfinished(draft: Draft, target: Path) -> xr.Dataset:
             }
             lazy[name] = da.Array(tasks, key, tuple(map(tuple, chunks)), dtype)
         dataset = restored(stored, draft.path, lazy)
+    take_digests(dataset, "")  # Its blocks are checked as they are read.
     reasons = summarised(draft.notices.values(), complete=False)
     if warnings := lines([dataset.attrs.get("sphstudy_warnings", ""), *reasons]):
         dataset.attrs["sphstudy_warnings"] = warnings

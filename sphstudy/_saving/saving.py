@@ -206,7 +206,8 @@ class Job:
             self._warn(draft.reasons)
 
         self._warn(draft.reasons)
-        with meter(self.target.name, total, total - left) as reach, collecting(draft.note, client):
+        noting = collecting(draft.note, client, [variable.data for variable in layout.lazy])
+        with meter(self.target.name, total, total - left) as reach, noting:
             compute(layout, client, missing, keep, reach)
 
     def _kept(self) -> str:

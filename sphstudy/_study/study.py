@@ -16,11 +16,11 @@ from typing import Any
 import cloudpickle
 import xarray as xr
 
+from sphstudy._hooks import STUDY
 from sphstudy._notices import did_you_mean
 from sphstudy._saving.code import is_installed
 from sphstudy._study.settings import parsed, recorded, shown
 
-_MODULE = "__study__"
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
@@ -34,7 +34,7 @@ class Study:
                 self.source = file.read()
         except (SyntaxError, UnicodeError):
             raise ValueError(f"{path} is not Python text in UTF-8, so it is no study.") from None
-        self.module = types.ModuleType(_MODULE)
+        self.module = types.ModuleType(STUDY.__name__)
         self.module.__file__ = str(self.path)
         self.settings: dict[str, Any] = {}
         self.understood: dict[str, str] = {}  # A line for each setting
@@ -77,7 +77,7 @@ class Study:
         """Run the file, and call its `study` with settings given as text."""
         code = compile(self.source, str(self.path), "exec", dont_inherit=True)
         linecache.checkcache(str(self.path))
-        sys.modules[_MODULE] = self.module  # A dataclass looks its module up.
+        sys.modules[STUDY.__name__] = self.module  # A dataclass looks its module up.
         try:
             exec(code, vars(self.module))
             function = getattr(self.module, "study", None)
@@ -89,7 +89,7 @@ class Study:
             arguments = self._arguments(function, given)
             result = function(**arguments)
         finally:
-            del sys.modules[_MODULE]
+            sys.modules[STUDY.__name__] = STUDY
         if not isinstance(result, xr.DataArray | xr.Dataset):
             raise TypeError(
                 f"study() in {self.path.name} returned {type(result).__name__}. It must return a "

@@ -30,10 +30,11 @@ class Piece(NamedTuple):
 
 
 class BlockFunction:
-    """The function that dask gets: it pickles, and its token is the same in every process.
+    """The function that dask gets: it pickles, and is told apart as well as its kernel is.
 
     `names` are those of its arguments; None stands for an argument that only lends its shape.
-    `scalars` are the inputs without dimensions, which need no place in the graph.
+    `scalars` are the inputs without dimensions, which need no place in the graph. `token` ends the
+    names of its dask arrays.
     """
 
     def __init__(
@@ -49,7 +50,7 @@ class BlockFunction:
         self.kernel, self.names, self.scalars = kernel, tuple(names), dict(scalars)
         self.constants, self.outputs = dict(constants), tuple(outputs)
         self.sliced, self.shares_cores = sliced, False
-        self.identity = uuid.uuid4()
+        self.identity, self.token = uuid.uuid4(), ""
 
     def __dask_tokenize__(self) -> Any:
         from dask.tokenize import normalize_token
@@ -70,7 +71,7 @@ class BlockFunction:
                 results = self._complete(blocks, shape, pieces)
             else:
                 results = self._evaluate(blocks, shape, rooms[0] if len(rooms) == 1 else None)
-        deliver(notices, self.identity)
+        deliver(notices, self.identity, self.token)
         results = tuple(map(_moved, results, rooms))
         return results if len(results) > 1 else results[0]
 

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from sphstudy._notices import did_you_mean
-from sphstudy._sweep.whole import size_text
+from sphstudy._sweep.memory import size_text
 
 #: "auto", lengths by dimension, or None for a result in memory.
 Chunks: TypeAlias = (

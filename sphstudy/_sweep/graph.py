@@ -36,7 +36,9 @@ def lazily(
     from dask.highlevelgraph import HighLevelGraph
 
     watch_dask()
-    token = tokenize(function, lengths, order, pieces, *arrays)
+    # dask reads an array in the order of its memory, in which it is the same as its transpose.
+    strides = [getattr(array, "strides", None) for array in arrays]
+    token = function.token = tokenize(function, lengths, order, pieces, strides, *arrays)
     axes = tuple(range(len(lengths)))
     operands: list[Any] = []
     for number, array in enumerate(arrays):

@@ -11,11 +11,12 @@ import xarray as xr
 from sphstudy._sweep.blocks import BlockFunction
 from sphstudy._sweep.chunking import Chunks, Work, choose_chunks
 from sphstudy._sweep.graph import lazily
+from sphstudy._sweep.memory import check_fits
 from sphstudy._sweep.notices import one_run
 from sphstudy._sweep.outputs import Output, own_labels
 from sphstudy._sweep.parameters import coordinates_of, shared_sizes
-from sphstudy._sweep.reuse import Reuse, trusted
-from sphstudy._sweep.whole import LARGE, check_fits, compute_in_place
+from sphstudy._sweep.reuse import Origin, Reuse, trusted, with_constants
+from sphstudy._sweep.whole import LARGE, compute_in_place
 
 _PROBING_NS, _FEWEST_PROBES = 1e9, 4
 
@@ -32,6 +33,7 @@ def apply(
     sharing: Collection[str] = (),
     reuse: Reuse = None,
     probes: int = 256,
+    digested: bool = True,
     cumulative: str | None = None,
     sliced: bool = True,
     constants: Mapping[str, Any] | None = None,
@@ -59,6 +61,10 @@ def apply(
     reuse, probes
         An earlier result, whose values are taken wherever its coordinates match, and about the most
         of its points to recompute first. It must not have a looser `rtol` than `attrs` has.
+    digested
+        Whether the result keeps digests of the `constants` and of the `inputs` that are not simply
+        coordinates, and `reuse` matches on them too. Each must then depend on a point's arguments
+        alone, and not on what else is swept. A constant counts by its `repr`.
     cumulative
         The name of an input whose values one pass of the kernel serves together, if it is given.
         "auto" does not split the dimensions that it alone has.
@@ -80,6 +86,7 @@ def apply(
     if chunks is None:
         check_fits(prod(sizes.values()) * point_bytes, "Leave out chunks=None, and then select")
 
+    deciding = with_constants(inputs, constants or {}) if digested else {}
     earlier = None
     if reuse is not None:
         earlier = trusted(
@@ -87,6 +94,7 @@ def apply(
             function,
             arguments=coordinates,
             inputs=inputs,
+            deciding=deciding,
             labels=labels,
             rtol=attrs.get("rtol", 0.0),
             probes=int(np.clip(_PROBING_NS / (cost + setup), _FEWEST_PROBES, probes)),
@@ -118,7 +126,11 @@ def apply(
         variable.attrs = {**output.attrs, **attrs}
         if chunks is not None and is_large:
             compute_in_place(variable.data, result.data.name)
-    return xr.Dataset(data, labels, attrs)
+    dataset = xr.Dataset(data, labels, attrs)
+    if digested:
+        origin = Origin.of("", {name: labels[name] for name in coordinates}, deciding)
+        origin.mark([dataset.variables[name] for name in (*data, *coordinates)])
+    return dataset
 
 
 def _operands(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from sphstudy._notices import AccuracyWarning, listening, warn
 
-_TOPIC = "sphstudy-notices"
+_TOPIC = "sphstudy-notices-by-sweep"
 
 
 class Notice(NamedTuple):
@@ -92,6 +92,8 @@ class _Run:
 _lock = threading.Lock()
 _run = _Run()
 _collector: ContextVar[Callable[[Notice], None] | None] = ContextVar("collector", default=None)
+#: Who collects from a cluster, and the tokens of their sweeps.
+_waiting: dict[Callable[[Notice], None], set[str]] = {}
 # Kept by the process, because a worker unpickles a fresh function for each block.
 _warned: deque[Hashable] = deque(maxlen=1000)
 
@@ -116,35 +118,43 @@ def one_run() -> Iterator[None]:
 
 
 @contextmanager
-def collecting(keep: Callable[[Notice], None], client: Any = None) -> Iterator[None]:
+def collecting(
+    keep: Callable[[Notice], None], client: Any = None, arrays: Iterable[Any] = ()
+) -> Iterator[None]:
     """Give every notice to `keep`, before its task counts as finished, in place of warning.
 
-    `client` is that of the cluster on which the blocks run. Without one, they must run in a copy
+    `client` is that of the cluster on which the blocks run. All clients hear all notices, so `keep`
+    gets those of the sweeps in these dask `arrays`. Without a client, the blocks must run in a copy
     of this context.
     """
-    token = _collector.set(keep)
+    earlier = _collector.set(keep)
     try:
         if client is None:
             yield
             return
-        client.subscribe_topic(_TOPIC, lambda event: keep(Notice(*event[1])))
-        try:
-            with warnings.catch_warnings():
-                forwarded = rf"distributed\.|{__name__}"
-                warnings.filterwarnings("ignore", category=AccuracyWarning, module=forwarded)
-                yield
-        finally:
-            if client.status == "running":
-                client.unsubscribe_topic(_TOPIC)
+        _waiting[keep] = {str(name).rpartition("-")[2] for a in arrays for name in a.dask.layers}
+        client.subscribe_topic(_TOPIC, _hand_out)
+        with warnings.catch_warnings():
+            forwarded = rf"distributed\.|{__name__}"
+            warnings.filterwarnings("ignore", category=AccuracyWarning, module=forwarded)
+            yield
     finally:
-        _collector.reset(token)
+        _waiting.pop(keep, None)
+        _collector.reset(earlier)
 
 
-def deliver(notices: Iterable[Notice], sweep: Hashable) -> None:
-    """Pass on the notices of one block of this `sweep` to whoever is waiting for them."""
+def _hand_out(event: tuple[float, Sequence[Any]]) -> None:
+    token, *fields = event[1]
+    for keep, tokens in list(_waiting.items()):
+        if token in tokens:
+            keep(Notice(*fields))
+
+
+def deliver(notices: Iterable[Notice], sweep: Hashable, token: str) -> None:
+    """Pass on the notices of one block of this `sweep`, whose dask names end in `token`."""
     for notice in {notice.key: notice for notice in notices}.values():
         if (worker := _worker()) is not None:
-            worker.log_event(_TOPIC, list(notice))
+            worker.log_event(_TOPIC, [token, *notice])
             _warn_once(notice, sweep, sys.modules["distributed"].warn)
         elif (keep := _collector.get()) is not None:
             keep(notice)

@@ -87,6 +87,11 @@ def _output(name: str, description: Any) -> Output:
         dtype = None if dtype is None else np.dtype(dtype)
     except TypeError:
         raise TypeError(f"outputs[{name!r}] has {dtype!r}, which is not a dtype.") from None
+    if dtype is not None and dtype.kind in "UT":  # No block knows how long the others' texts are.
+        dtype = np.dtype(object)
+    elif dtype is not None and dtype.kind in "Mm":  # xarray has no unit above the second.
+        is_open = np.datetime_data(dtype)[0] == "generic"
+        dtype = np.promote_types(dtype, f"{dtype.kind}8[{'us' if is_open else 's'}]")
     dims = _dims(name, description.get("dims", {}))
     return Output(name, dtype, description.get("units"), description.get("long_name"), dims)
 

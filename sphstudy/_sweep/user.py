@@ -38,8 +38,9 @@ def sweep(
     function
         Called with the parameters as keywords, on one block of the sweep at a time. It must treat
         each point on its own. Swept numbers arrive as arrays that broadcast against each other;
-        scalars, text and other objects arrive one at a time. For several outputs it returns a
-        tuple or a dict. A NumPy ufunc gets the parameters in the order in which you give them.
+        scalars, text and other objects arrive one at a time. It returns numbers, quantities, text
+        or dates, and for several outputs a tuple or a dict of them. A NumPy ufunc gets the
+        parameters in the order in which you give them.
     outputs
         A name, a list of names, or a dict from each name to its description: a unit such as "nm",
         a dtype, or a dict with any of "units", "dtype", "long_name" and "dims". A dtype that is not
@@ -79,7 +80,7 @@ def sweep(
     _check_on_error(on_error, vectorize)
     parameters = zipped_columns({n.removeprefix(ESCAPE): v for n, v in parameters.items()})
     order, positional = bound(function, parameters)
-    given = {name: as_parameter(name, parameters[name]) for name in order}
+    given = {name: as_parameter(name, _whole_tuples(parameters[name])) for name in order}
     coordinates = {name: _as_coordinate(parameter) for name, parameter in given.items()}
     described = declared(outputs)
     if reuse is not None:
@@ -113,6 +114,7 @@ def sweep(
         cost=_ASSUMED_NS[kernel.vectorize],
         reuse=reuse,
         probes=_PROBES,
+        digested=False,
         sliced=False,
     )
     return result if len(kernel.outputs) > 1 else result[kernel.outputs[0].name]
@@ -166,9 +168,17 @@ def _trial_points(
         yield {name: v.isel(point, missing_dims="ignore") for name, v in inputs.items()}
 
 
+def _whole_tuples(value: Any) -> Any:
+    """In a list, a tuple is one value, where NumPy would see a row."""
+    if isinstance(value, list | tuple) and any(isinstance(item, tuple) for item in value):
+        return np.fromiter(value, object)
+    return value
+
+
 def _as_coordinate(parameter: xr.DataArray) -> xr.DataArray:
     """Objects, such as materials and functions, are labelled by their names."""
     if parameter.dtype.kind != "O":
         return parameter
     names = [getattr(o, "name", None) or getattr(o, "__name__", o) for o in parameter.values.flat]
-    return parameter.copy(data=np.reshape([str(name) for name in names], parameter.shape))
+    with np.printoptions(legacy="1.25"):  # A NumPy number in a tuple then reads as any other.
+        return parameter.copy(data=np.reshape([str(name) for name in names], parameter.shape))

@@ -1,8 +1,9 @@
 """Calling a user's function on a block, and checking what it returns."""
 
 import re
+import uuid
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -13,6 +14,7 @@ from sphstudy._sweep.blocks import is_label
 from sphstudy._sweep.notices import Notice, note
 from sphstudy._sweep.outputs import Output
 from sphstudy._sweep.parameters import described_point
+from sphstudy._sweep.returned import as_array, check_fit, gap, roomy, unit_of
 
 _ONE_BY_ONE = "If the function cannot take arrays, pass vectorize=True."
 _LAST_AXES = "Keep its own axes last, as in x[..., None] * angles, or pass vectorize=True."
@@ -25,6 +27,7 @@ class UserKernel:
 
     `positional` are the parameters that it takes without their names. If errors are to give NaN,
     `places` are the further inputs that hold a point's index along each dimension; otherwise None.
+    `inferred` names the outputs whose dtype comes from a trial.
     """
 
     function: Callable[..., Any]
@@ -33,6 +36,12 @@ class UserKernel:
     vectorize: bool
     positional: tuple[str, ...]
     places: tuple[str, ...] | None
+    inferred: tuple[str, ...] = ()
+    identity: uuid.UUID = field(default_factory=uuid.uuid4)
+
+    def __dask_tokenize__(self) -> str:
+        """Each sweep has its own: neither a function's name nor its pickle tells what it gives."""
+        return self.identity.hex
 
     @property
     def name(self) -> str:
@@ -68,13 +77,11 @@ class UserKernel:
                 if not failed or place < list(first.position):
                     first = Notice(f"{described_point(point)}: {_one_line(error)}", position=place)
                 failed += 1
-                values = [
-                    complex(np.nan, np.nan) if r.dtype.kind == "c" else np.nan for r in results
-                ]
+                values = [gap(result.dtype) for result in results]
             else:
-                values = self._checked(returned, ())
+                values = self._checked(self._arrays(returned), ())
             for result, value in zip(results, values, strict=True):
-                result[index] = value
+                result[(*index, ...)] = value
         if self.places is not None:  # Even if none failed, for some may have in an earlier attempt.
             place, point = at((0,) * len(shape))
             block = re.sub(r" at 0x\w+", "", f"{place} {described_point(point)}")
@@ -84,17 +91,17 @@ class UserKernel:
     def _at_once(
         self, blocks: dict[str, Any], arrays: dict[str, np.ndarray], shape: tuple[int, ...]
     ) -> tuple[np.ndarray, ...]:
-        returned = self._call_on_block(blocks)
+        returned = self._arrays(self._call_on_block(blocks))
         values = self._checked(returned, shape)
-        listed = zip(self._listed(returned), self.outputs, strict=True)
+        listed = zip(returned, self.outputs, strict=True)
         single = [i for i, (value, output) in enumerate(listed) if value.ndim == len(output.dims)]
         if single and prod(shape) > 1:
             # A constant may be spread over the block, but a sum over the block must not be.
             for end in (0, -1):
                 point = {name: array.ravel()[[end]] for name, array in arrays.items()}
-                alone = self._listed(self._call_on_block({**blocks, **point}))
+                alone = self._arrays(self._call_on_block({**blocks, **point}))
                 for i in single:
-                    if not np.array_equal(alone[i], values[i], equal_nan=True):
+                    if not np.array_equal(alone[i], values[i], equal_nan=alone[i].dtype != object):
                         output = self.outputs[i]
                         raise ValueError(
                             f"The function returned one {'array' if output.dims else 'number'} for "
@@ -106,7 +113,7 @@ class UserKernel:
     def completed(self, points: Iterable[Mapping[str, xr.Variable]]) -> "UserKernel":
         """Complete the outputs, if need be, from the first of `points` that has an answer."""
         for output in self.outputs if self.places is not None else ():
-            if output.dtype is not None and np.dtype(output.dtype).kind not in "fc":
+            if output.dtype is not None and np.dtype(output.dtype).kind in "biu":
                 raise ValueError(
                     f"on_error='nan' needs an output that can hold NaN, but {output.name} is "
                     f"{np.dtype(output.dtype)}. Declare it as float."
@@ -132,16 +139,19 @@ class UserKernel:
 
     def _typed_like(self, returned: Any, point: Mapping[str, Any]) -> "UserKernel":
         outputs = self.outputs or tuple(Output(n, None) for n in self._names(returned, point))
-        typed, ndim = [], 0
-        for output, value in zip(
-            outputs, replace(self, outputs=outputs)._listed(returned), strict=True
-        ):
-            needs_nan = self.places is not None and value.dtype.kind in "biu"
-            dtype = np.dtype(float) if needs_nan else value.dtype
+        listed = replace(self, outputs=outputs)._listed(returned)
+        typed, values, ndim = [], [], 0
+        for output, given in zip(outputs, listed, strict=True):
+            unit = unit_of(given)
+            output = replace(output, units=output.units or unit)
+            values.append(value := as_array(given, output))
+            # Integers could hold neither NaN nor a later value in a smaller unit.
+            dtype = roomy(value.dtype, as_float=bool(self.places is not None or unit))
             typed.append(replace(output, dtype=dtype) if output.dtype is None else output)
             ndim = max(ndim, value.ndim - len(output.dims))
-        kernel = replace(self, outputs=tuple(typed))
-        kernel._checked(returned, () if self.vectorize else (1,) * ndim)
+        inferred = tuple(output.name for output in outputs if output.dtype is None)
+        kernel = replace(self, outputs=tuple(typed), inferred=inferred)
+        kernel._checked(values, () if self.vectorize else (1,) * ndim)
         return kernel
 
     def _call(self, arguments: Mapping[str, Any]) -> Any:
@@ -172,7 +182,7 @@ class UserKernel:
         name = self.name or "result"
         return [f"{name}_result" if name in taken else name]
 
-    def _listed(self, returned: Any) -> list[np.ndarray]:
+    def _listed(self, returned: Any) -> list[Any]:
         names = [output.name for output in self.outputs]
         if isinstance(returned, Mapping):
             if set(returned) != set(names):
@@ -187,19 +197,14 @@ class UserKernel:
                 f"The function returned {len(values)} values, but the outputs are {names}. "
                 "Name each of them: outputs=['first', 'second', ...]."
             )
-        return [np.ma.filled(v * 1.0, np.nan) if np.ma.isMA(v) else np.asarray(v) for v in values]
+        return list(values)
 
-    def _checked(self, returned: Any, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
-        values = self._listed(returned)
+    def _arrays(self, returned: Any) -> list[np.ndarray]:
+        return list(map(as_array, self._listed(returned), self.outputs))
+
+    def _checked(self, values: list[np.ndarray], shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
         for output, value in zip(self.outputs, values, strict=True):
-            if value.dtype.kind not in "biufc":
-                raise TypeError(f"The function returned {value!r} as {output.name}, not numbers.")
-            if not np.can_cast(value.dtype, np.dtype(output.dtype), "same_kind"):
-                raise TypeError(
-                    f"The function returned {value.dtype} values for {output.name}, which is "
-                    f"{np.dtype(output.dtype)}. Declare outputs={{{output.name!r}: "
-                    f"{{'dtype': '{value.dtype}'}}}}."
-                )
+            check_fit(value, output, is_declared=output.name not in self.inferred)
             if not _fits(value.shape, shape, tuple(output.own_sizes.values())):
                 raise ValueError(_misfit(output, value.shape, shape))
         pairs = zip(values, self.outputs, strict=True)

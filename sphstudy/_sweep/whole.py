@@ -11,24 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from sphstudy._sweep.memory import check_fits
+
 #: Bytes from which a copy of the result takes longer than one more step for dask.
 LARGE = 2**22
-
-_ALWAYS_FITS = 2**30
-
-
-def size_text(nbytes: int) -> str:
-    from dask.utils import format_bytes
-
-    return format_bytes(nbytes)
-
-
-def check_fits(nbytes: int, remedy: str = "Select") -> None:
-    if nbytes > _ALWAYS_FITS and nbytes > (memory := _memory()):
-        raise ValueError(
-            f"This result takes {size_text(nbytes)}, and the machine has {size_text(memory)} of "
-            f"memory. {remedy} a part with .sel or .isel, reduce it, or stream it with ss.save."
-        )
 
 
 def compute_in_place(array: Any, name: str) -> None:
@@ -110,9 +96,3 @@ def _has_client() -> bool:
         return bool(sys.modules["distributed"].default_client())
     except (KeyError, ValueError):
         return False
-
-
-def _memory() -> int:
-    import psutil
-
-    return int(psutil.virtual_memory().total + psutil.swap_memory().total)

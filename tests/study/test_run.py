@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -47,6 +48,20 @@ def values(path="s.nc"):
         return next(iter(result.values())).values.tolist()
 
 
+def test_a_cached_numba_function_serves_later_runs_and_imports(study):
+    study.write_text(
+        STUDY.replace("def square", "import numba\n@numba.njit(cache=True)\ndef square")
+    )
+    study.write_text(study.read_text().replace("chunks=", "outputs={'v': float}, chunks="))
+    run("s.py")
+    script = (
+        "import s, sphstudy._cli as cli; s.study().compute(); assert s.square.stats.cache_hits;"
+        "cli.main(['run', 's.py', '--set=count=3', '--overwrite'])"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+    assert values() == [0, 1, 4]
+
+
 def test_result_picture_and_provenance(study):
     study.write_text(STUDY + PLOT)
     run("s.py", "--set", "scale=2", "--set", "label=é 1", "-o", "out.v1.nc")
@@ -61,7 +76,7 @@ def test_result_picture_and_provenance(study):
     assert json.loads(attrs["sphstudy_settings"]) == {"count": 4, "scale": 2, "label": "é 1"}
     assert attrs["sphstudy_command"].startswith("sphstudy run s.py --set=scale=2")
     assert "not a finished study" in run("s.py", "-o", "derived.nc", status=1)
-    assert "__study__" not in sys.modules
+    assert not hasattr(sys.modules["__sphstudy__"], "study")
 
 
 def test_a_finished_study_is_left_alone(study):

@@ -123,3 +123,29 @@ def test_one_value_of_a_trillion_spells_out_no_other_task():
 def test_what_cannot_fit_is_refused(attempt, message):
     with pytest.raises(ValueError, match=message):
         attempt()
+
+
+@pytest.mark.parametrize(
+    ("membership", "file"),
+    [
+        ("0::/slurm/job_7/step_0", "slurm/job_7/memory.max"),
+        ("0::/", "memory.max"),
+        ("5:cpu:/\n4:memory:/slurm/job_7", "memory/slurm/job_7/memory.limit_in_bytes"),
+    ],
+)
+def test_the_limit_of_a_job_counts(membership, file, tmp_path, monkeypatch):
+    (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / "memory.max").write_text("max\n")
+    (tmp_path / file).write_text(f"{2**28}\n")
+    (tmp_path / "cgroup").write_text(membership)
+    monkeypatch.setattr("sphstudy._sweep.memory._GROUPS", tmp_path)
+    monkeypatch.setattr("sphstudy._sweep.memory._MEMBERSHIPS", tmp_path / "cgroup")
+    with pytest.raises(ValueError, match=r"may use 256\.00 MiB"):
+        cube(400).compute()
+
+
+def test_the_limit_of_a_process_counts(monkeypatch):
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (2**28, resource.RLIM_INFINITY))
+    with pytest.raises(ValueError, match=r"may use 256\.00 MiB"):
+        cube(400, chunks=None)

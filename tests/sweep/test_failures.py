@@ -1,6 +1,7 @@
 """Points that raise, and how often a sweep warns."""
 
 import json
+import math
 import warnings
 
 import numpy as np
@@ -125,8 +126,11 @@ def test_a_cluster_counts_and_reuses():
     }
     with Client(n_workers=2, threads_per_worker=1, **options) as client:
         notices = []
-        with collecting(notices.append, client):
-            old = defined({"a": 1}, on_error="nan").persist()
+        mine = defined({"a": 1}, on_error="nan")
+        others = ss.sweep(math.log, x=[-1], vectorize=True, on_error="nan")
+        with collecting(notices.append, client, [mine.data]):
+            others.compute()  # Every client of a cluster hears of it.
+            old = mine.persist()
             old.compute()
         assert summarised(notices) == [LINE]
         with warnings.catch_warnings(record=True) as caught:

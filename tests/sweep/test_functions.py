@@ -138,3 +138,17 @@ def test_a_wrapper_that_takes_any_name_can_reuse_and_go_on():
 def test_float32_labels_are_selectable_as_typed(wrap):
     result = ss.sweep(lambda x: 2 * x, x=wrap(np.array([0.1, 0.3], "float32")))
     assert result.sel(x=0.3).compute() == np.float32(0.6)
+
+
+@pytest.mark.parametrize("vectorize", [False, True])
+def test_a_tuple_in_a_list_is_one_value(vectorize, tmp_path):
+    def weighted(mode, x):
+        assert isinstance(mode, tuple)
+        return x * sum(mode)
+
+    modes = [*zip(np.arange(2), np.array([0.5, 1.5]), strict=True), (1, 2, 3)]
+    old = ss.sweep(weighted, mode=modes[:2], x=[1, 2], vectorize=vectorize)
+    ss.save(old, tmp_path / "old.nc")
+    result = ss.sweep(weighted, mode=modes, x=2, vectorize=vectorize, reuse=tmp_path / "old.nc")
+    assert result.mode.values.tolist() == ["(0, 0.5)", "(1, 1.5)", "(1, 2, 3)"]
+    assert result.values.tolist() == [1, 5, 12]

@@ -199,6 +199,30 @@ def test_a_result_of_something_else_is_refused(old, message):
         ss.sweep(wave, a=A, b=B, c=1, reuse=old)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_change_in_small_values_is_never_taken(sign):
+    def decay(offset, **more):
+        def function(x):
+            return np.stack([np.exp(-x) * sign ** x.astype(int) + offset, np.exp(-x)], -1)
+
+        outputs = {"v": {"dims": {"n": [0, 1]}}}
+        return ss.sweep(function, x=np.arange(101.0), outputs=outputs, chunks=None, **more)
+
+    np.testing.assert_allclose(decay(1e-17, reuse=decay(1e-20)), decay(1e-17), rtol=1e-10)
+
+
+def test_rounding_at_a_zero_is_no_change():
+    a = np.pi * np.arange(60) / 6
+    extra_calls(ss.sweep(wave, a=a * (1 + 1e-15), b=0, chunks=None), 10, a=a, b=0)
+
+
+def test_the_sample_of_a_result_in_many_chunks_is_as_large():
+    call = {"wavelength": np.arange(400, 900), "radius": [10, 20, 30]} | GOLD
+    old = ss.decay_rate(**call, chunks=None).drop_encoding()
+    with pytest.raises(ValueError, match="differs"):
+        ss.decay_rate(**call, reuse=old.where(abs(old.wavelength - 820) > 4, old * 1.01).chunk(20))
+
+
 def test_a_parameter_left_to_its_default_is_refused_but_a_tag_is_not():
     with pytest.raises(ValueError, match="Pass c to this sweep too"):
         ss.sweep(wave, a=A, b=B, reuse=OLD)

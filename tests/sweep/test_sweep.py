@@ -1,8 +1,10 @@
 """The rule for sweeps, through users' own functions."""
 
+import importlib
 import math
 import subprocess
 import sys
+from functools import partial
 
 import dask
 import numpy as np
@@ -167,6 +169,30 @@ def test_dask_names_depend_on_the_values_and_not_on_the_process():
     script = f"import sphstudy as ss; print({code.format(1)})"
     other = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert other.stdout.strip() == eval(code.format(1)) != eval(code.format(2))
+
+
+def assert_told_apart(first, second):
+    difference = first.values - second.values
+    assert difference.any()
+    np.testing.assert_array_equal((first.data - second.data).compute(), difference)
+
+
+def test_a_transposed_input_makes_another_sweep():
+    turn = np.array([[1.0, 2.0], [3.0, 4.0]])
+    turned = lambda x, matrix: matrix[0, 1] * x  # noqa: E731
+    assert_told_apart(*(ss.sweep(partial(turned, matrix=m), x=[1, 2]) for m in (turn, turn.T)))
+    call = {"wavelength": [600, 700], "radius": [5, 6], "sphere": "gold", "model": "quasistatic"}
+    gaps = [xr.DataArray(turn, dims=["wavelength", "radius"][::step]) for step in (1, -1)]
+    assert_told_apart(*(ss.decay_rate(**call, distance=gap) for gap in gaps))
+
+
+def test_an_edited_function_makes_another_sweep(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (file := tmp_path / "edited_model.py").write_text("def signal(x): return 2.0 * x")
+    model = importlib.import_module("edited_model")
+    before = ss.sweep(model.signal, x=[1, 2]).persist()
+    file.write_text("def signal(x): return 300.0 * x")
+    assert_told_apart(before, ss.sweep(importlib.reload(model).signal, x=[1, 2]))
 
 
 def along(dim, values, labels=None):

@@ -8,10 +8,11 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 import xarray as xr
 
-import sphstudy
+from sphstudy import _hooks
 from sphstudy._notices import SphstudyWarning, warn
 from sphstudy._sweep.blocks import BlockFunction
 from sphstudy._sweep.outputs import Output
+from sphstudy._sweep.reuse.digests import origin_of, unchanged
 from sphstudy._sweep.reuse.matching import locate, same
 from sphstudy._sweep.reuse.pieces import Earlier
 from sphstudy._sweep.reuse.probing import probe
@@ -26,6 +27,7 @@ def trusted(
     *,
     arguments: Mapping[str, xr.DataArray],
     inputs: Mapping[str, xr.Variable],
+    deciding: Mapping[str, xr.Variable],
     labels: Mapping[Hashable, xr.Variable],
     rtol: float,
     probes: int,
@@ -33,6 +35,7 @@ def trusted(
     """The part of `reuse` that this sweep can take, if any. A result of another sweep is refused.
 
     `labels` are all the coordinates of the new result; about `probes` points are recomputed.
+    `deciding` is what the digests of `reuse` must match, if it has any.
     """
     old = _variables(opened(reuse), function.outputs)
     for output in function.outputs:
@@ -41,6 +44,14 @@ def trusted(
     # Where the user labels a dimension of permittivities, the values stand beside the labels.
     beside = (str(name) for name in labels if name in old.coords)
     new |= {name: labels[name] for name in beside if name.rpartition("_")[0] in arguments}
+    origins = {id(o): o for o in map(origin_of, old.values()) if o is not None and deciding}
+    files = _hooks.result_files()
+    for path in files.sources(old):
+        if damaged := files.damage(path):
+            fault = (
+                f"comes from {path}, in which the checksums of {', '.join(damaged)} do not match"
+            )
+            refuse(fault, "Copy that file again")
     old = _with_arguments(old, new, labels, function.outputs)
 
     fixed = [name for name in new if old.variables[name].ndim == 0]
@@ -55,13 +66,18 @@ def trusted(
         )
         return None
     values = [old.variables[o.name].transpose(*indices, *o.own_sizes) for o in function.outputs]
-    earlier = Earlier(values, indices)
-    return earlier if probe(earlier, function, new, inputs, rtol, probes) else None
+    if (sound := probe(Earlier(values, indices), function, new, inputs, rtol, probes)) is None:
+        return None
+    digests = [digest for o in origins.values() for digest in o.digests_at(old.coords.variables)]
+    if (kept := unchanged(indices, digests, deciding)) is None:
+        warn("reuse has other materials or settings, so all points are computed.", SphstudyWarning)
+        return None
+    return Earlier(sound, kept)
 
 
 def opened(reuse: Reuse) -> xr.Dataset:
     if isinstance(reuse, str | os.PathLike):
-        return sphstudy.load(reuse)
+        return _hooks.result_files().load(reuse)
     if isinstance(reuse, xr.DataArray):
         return reuse.to_dataset(name="" if reuse.name in (None, *reuse.coords) else reuse.name)
     if not isinstance(reuse, xr.Dataset):
@@ -96,7 +112,9 @@ def _check_variable(
         refuse("is empty")
     had, needed = old.dtype, np.result_type(output.dtype)
     is_coarser = {had.kind, needed.kind} <= set("fc") and np.finfo(had).eps > np.finfo(needed).eps
-    if had.kind not in "biufc" or is_coarser or (had.kind == "c" and needed.kind != "c"):
+    kinds = {had.kind, needed.kind}
+    is_alike = len(kinds) == 1 or kinds <= set("biufc") or kinds <= set("OUT")
+    if not is_alike or is_coarser or (had.kind == "c" and needed.kind != "c"):
         refuse(f"holds {output.name} as {had}, but this sweep gives {needed}")
     if rtol and old.attrs.get("rtol", 0.0) > rtol:
         had_rtol = old.attrs["rtol"]

@@ -5,13 +5,15 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import product
-from math import ceil, prod
+from math import ceil
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-from sphstudy._sweep.blocks import Piece
+from sphstudy._sweep.blocks import Piece, is_label
 from sphstudy._sweep.graph import split
 
 
@@ -25,10 +27,6 @@ class Earlier:
     values: Sequence[xr.Variable]
     indices: Mapping[Hashable, xr.Variable]
 
-    @property
-    def chunk_count(self) -> int:
-        return prod(map(len, self.values[0].chunks or ()))
-
     def longest_chunks(self) -> dict[Hashable, int]:
         """Lengths with which a new block needs few old chunks, so that few are held at a time."""
         longest = {}
@@ -41,10 +39,10 @@ class Earlier:
     def by_block(self, dims: Sequence[Hashable], lengths: Sequence[tuple[int, ...]]) -> Any:
         """A dask array whose "blocks" are the lists of Pieces, for blocks of these lengths."""
         import dask.array as da
-        from dask.base import tokenize
         from dask.highlevelgraph import HighLevelGraph
 
-        arrays = self._in_common_chunks()
+        token = uuid4().hex  # dask's would be the same for an array and its transpose.
+        arrays = self._in_common_chunks(token)
         starts = [np.cumsum([0, *along]) for along in arrays[0].chunks[: len(self.indices)]]
         indices = [split(index.set_dims(dims).values, lengths) for index in self.indices.values()]
         touched = [
@@ -52,7 +50,6 @@ class Earlier:
             for blocks, edges in zip(indices, starts, strict=True)
         ]
         spans = [[dim in index.dims for dim in dims] for index in self.indices.values()]
-        token = tokenize(*arrays, *self.indices.values(), dims, lengths)
         name = f"reuse-{token}"
         graph: dict[Any, Any] = {}
         for block in np.ndindex(*map(len, lengths)):
@@ -75,14 +72,17 @@ class Earlier:
         block = self.by_block(list(sizes), [(size,) for size in sizes.values()])
         return computed(block.to_delayed().ravel().tolist())[0]
 
-    def _in_common_chunks(self) -> list[Any]:
+    def _in_common_chunks(self, token: str) -> list[Any]:
+        from dask.array.core import normalize_chunks
+
         first = self.values[0]
-        own = [dict.fromkeys(v.dims[len(self.indices) :], -1) for v in self.values]
-        if first.chunks is None:
-            first = first.chunk(dict.fromkeys(self.indices, "auto") | own[0])
-        common = {dim: first.chunksizes[dim] for dim in self.indices}
-        pairs = zip([first, *self.values[1:]], own, strict=True)
-        return [variable.chunk(common | whole).data for variable, whole in pairs]
+        wishes = tuple("auto" if dim in self.indices else -1 for dim in first.dims)
+        lengths = first.chunks or normalize_chunks(wishes, first.shape, dtype=float)
+        common = dict(zip(self.indices, lengths, strict=False))
+        return [
+            v.chunk(dict.fromkeys(v.dims, -1) | common, name=f"earlier{number}-{token}").data
+            for number, v in enumerate(self.values)
+        ]
 
 
 def computed(arrays: Sequence[Any]) -> list[Any]:
@@ -94,8 +94,9 @@ def computed(arrays: Sequence[Any]) -> list[Any]:
 
 
 def is_known(values: Sequence[np.ndarray]) -> np.ndarray:
-    """Which points, along the first axis, have no NaN in any variable."""
-    return ~np.any([np.isnan(v).any(axis=tuple(range(1, v.ndim))) for v in values], axis=0)
+    """Which points, along the first axis, have no NaN, NaT or empty text in any variable."""
+    gaps = (pd.isna(v) | (v == "") if is_label(v) else np.isnan(v) for v in values)
+    return ~np.any([gap.any(axis=tuple(range(1, gap.ndim))) for gap in gaps], axis=0)
 
 
 def _touched(index: np.ndarray, edges: np.ndarray) -> list[int]:

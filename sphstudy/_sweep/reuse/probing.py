@@ -15,10 +15,8 @@ from sphstudy._sweep.reuse.matching import check_combinations, connected
 from sphstudy._sweep.reuse.pieces import Earlier, computed, is_known
 
 _FEWEST, _SPARE = 3, 4096
-# Each point may cost the reading of a chunk.
-_MOST_CHUNKS = 12
 # Labels match to 1e-12, and a resonance magnifies that.
-_AGREEMENT = 1e-10
+_AGREEMENT, _OF_THE_LARGEST = 1e-10, 1e-12
 
 
 def probe(
@@ -28,13 +26,12 @@ def probe(
     inputs: Mapping[str, xr.Variable],
     rtol: float,
     most: int,
-) -> bool:
-    """Refuse `earlier` if its values are not this sweep's. False if it seems to have none."""
+) -> list[xr.Variable] | None:
+    """The values of `earlier` that may be taken, if it seems to have any. Others' are refused."""
     shared = _Shared(earlier.indices)
-    is_large = earlier.chunk_count > _MOST_CHUNKS
     named = {dim for v in arguments.values() if is_label(v) for dim in v.dims}
-    count = max(_FEWEST, prod(shared.lengths) // 8, shared.longest_along(named))
-    count = min(count, most, _MOST_CHUNKS if is_large else most)
+    count = min(most, max(_FEWEST, prod(shared.lengths) // 8, shared.longest_along(named)))
+    is_large = prod(map(len, earlier.values[0].chunks or ())) > count  # A point may cost a chunk.
     for spare in (0, _SPARE) if is_large else (_SPARE,):
         rows = shared.sample(count, spare)
         stored = _read(earlier, shared.points(rows), len(rows))
@@ -42,14 +39,18 @@ def probe(
         if known.size >= min(_FEWEST, len(rows)):
             break
     if known.size == 0:
-        return False
+        return None
 
     chosen = known[_telling(rows[known], stored[0][known], shared.lengths, count)]
     points = shared.points(rows[chosen])
     with noting(), np.errstate(all="ignore"):
         fresh = function.on_points({n: _at(v, points) for n, v in inputs.items()}, len(chosen))
-    for output, old, new in zip(function.outputs, stored, fresh, strict=True):
-        if (wrong := np.argwhere(~_agree(old[chosen], new, rtol))).size:
+    sound = []
+    for output, whole, old, new in zip(
+        function.outputs, earlier.values, stored, fresh, strict=True
+    ):
+        agree, smallest = _judged(old[chosen], new, rtol)
+        if (wrong := np.argwhere(~agree)).size:
             at = tuple(wrong[0])
             point = {dim: index[at[0]] for dim, index in points.items()}
             where = {n: v.isel(point, missing_dims="ignore").values for n, v in arguments.items()}
@@ -58,7 +59,11 @@ def probe(
                 f"= {old[chosen][at]}, but recomputing gives {new[at]}. The function, a material "
                 "or the stored values have changed. Leave out reuse."
             )
-    return True
+        if smallest:
+            size = abs(whole).max(list(output.own_sizes)) if rtol else abs(whole)
+            whole = whole.where(size >= smallest)
+        sound.append(whole)
+    return sound
 
 
 class _Shared:
@@ -102,8 +107,10 @@ class _Shared:
 
 def _telling(rows: np.ndarray, values: np.ndarray, lengths: list[int], count: int) -> np.ndarray:
     """The first `count` points, and up to four that show what those may have missed."""
-    size = values.real.reshape(len(values), -1)
-    extremes = [size.min(axis=1).argmin(), size.max(axis=1).argmax()]  # Clipped or filled in.
+    extremes = []
+    if values.dtype.kind in "biufc":  # Clipped, filled in, or so small that any change shows.
+        size = values.real.reshape(len(values), -1)
+        extremes = [size.min(1).argmin(), size.max(1).argmax(), abs(size).min(1).argmin()]
     short = (column for column, length in zip(rows.T, lengths, strict=True) if length <= count)
     each = [first for column in short for first in np.unique(column, return_index=True)[1]]
     return np.array(list(dict.fromkeys([*range(min(count, len(rows))), *extremes, *each])))[
@@ -129,13 +136,20 @@ def _read(earlier: Earlier, points: Mapping[Hashable, np.ndarray], count: int) -
     return computed([variable.transpose("probe point", ...).data for variable in picked])
 
 
-def _agree(old: np.ndarray, new: np.ndarray, rtol: float) -> np.ndarray:
-    """Near a zero, a value is only as good as those around it."""
+def _judged(old: np.ndarray, new: np.ndarray, rtol: float) -> tuple[np.ndarray, float]:
+    """Where values may agree, and the size below which they are to be computed again.
+
+    Each must agree on its own, though a solver's `rtol` refers to all components of a point. A
+    small one that is off by the rounding of large ones may be a zero, or may have changed.
+    """
     if new.dtype.kind not in "fc":
-        return old == new
+        return old == new, 0.0
     eps = float(np.finfo(new.dtype).eps)
+    tolerance = _AGREEMENT + 10 * rtol + 100 * eps
     size = np.where(np.isfinite(new), abs(new), 0.0)
     own = size.max(axis=tuple(range(1, size.ndim)), keepdims=True)
-    allowed = (_AGREEMENT + 10 * rtol + 100 * eps) * own + 10 * eps * size.max()
     with np.errstate(invalid="ignore"):
-        return (old == new) | (abs(old - new) <= allowed)
+        error = np.where(old == new, 0.0, abs(old - new))
+    doubtful = error[error > tolerance * (own if rtol else size)]
+    agree = error <= tolerance * own + (_OF_THE_LARGEST + 10 * eps) * size.max()
+    return agree, 10 * float(doubtful.max(initial=0.0)) / tolerance
