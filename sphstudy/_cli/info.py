@@ -36,12 +36,12 @@ def _verified(result: Path, attrs: dict[str, str]) -> str:
         raise ValueError(
             f"{result} is not finished, so it has no checksums yet."
             if "sphstudy_progress" in attrs
-            else f"{result} has no checksums, so it cannot be verified: sphstudy 0.1.0 wrote none. "
-            "ss.save(ss.load(OLD), NEW) makes a copy that has them."
+            else f"{result} has no checksums, so it cannot be verified: sphstudy 0.1.0 and xarray "
+            "write none. ss.save(ss.load(OLD), NEW) makes a copy that has them."
         )
     if changed := changed_variables(result, attrs["sphstudy_checksums"]):
         raise ValueError(
             f"{result} has changed since it was written: the checksums of {', '.join(changed)} "
-            "do not match. Copy it again, or compute it again."
+            "do not match. Unless that was meant, as for a slice, copy it or compute it again."
         )
     return "\nVerified: every value matches its checksum."

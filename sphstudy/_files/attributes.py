@@ -46,6 +46,12 @@ class Names:
         return name
 
 
+def may_stand_for(stored: Hashable, original: Hashable) -> bool:
+    """Whether a variable or a dimension called `original` can have got this name in a file."""
+    ending = r"(_\d+)?(_(index|real|imag)(_\d+)?)?" if len(str(stored)) < _LONGEST_NAME else ".*"
+    return bool(re.fullmatch(_valid(original) + ending, str(stored)))
+
+
 def _valid(name: Hashable) -> str:
     def spelt(letter: re.Match[str]) -> str:
         words = unicodedata.name(letter[0], "").lower().replace("lamda", "lambda").split()

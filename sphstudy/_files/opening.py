@@ -18,6 +18,7 @@ import xarray as xr
 from dask.base import tokenize
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 
+from sphstudy._files.attributes import NOTES
 from sphstudy._files.blocks import Region, shape_of, slab
 from sphstudy._files.layout import FORMAT
 from sphstudy._files.library import TURN, hdf5
@@ -25,6 +26,7 @@ from sphstudy._files.system import is_systems_fault, open_netcdf, sync_folder
 from sphstudy._files.values import from_pairs
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_MARKS = {NOTES, "rtol"}
 _loaded: WeakKeyDictionary[Any, Path] = WeakKeyDictionary()
 
 
@@ -40,7 +42,9 @@ def open_result(path: Path) -> xr.Dataset:
     try:
         with hdf5(), manager.acquire_context() as file:
             _loaded[manager] = path
-            version = getattr(file, "sphstudy_format", None)
+            # A variable that xarray saved on its own has no global attributes.
+            marked = any(_MARKS.intersection(v.ncattrs()) for v in file.variables.values())
+            version = getattr(file, "sphstudy_format", 1 if marked else None)
             if isinstance(version, Integral) and 1 <= int(version) <= FORMAT:
                 return decoded(manager)
             manager.close()
@@ -140,11 +144,18 @@ class Reader:
         self.ndim = variable.ndim - is_pairs
         self.shape = variable.shape[: self.ndim]
         natural = np.result_type(variable.dtype, np.complex64) if is_pairs else variable.dtype
+        if natural.names == ("r", "i"):  # As xarray saves complex numbers.
+            natural = np.result_type(natural["r"], np.complex64)
         self.dtype = np.dtype(dtype or natural)
 
     def __getitem__(self, key: Any) -> np.ndarray:
         with hdf5():
             values = self.variable[key].values
+        if values.dtype.names == ("r", "i"):
+            values = from_pairs(np.stack([values["r"], values["i"]], axis=-1))
+        if self.dtype.kind in "US":  # Longer text may have been added since the width was noted.
+            values = values.astype(self.dtype.kind)
+            return values.astype(np.promote_types(values.dtype, self.dtype))
         return (from_pairs(values) if self.is_pairs else values).astype(self.dtype, copy=False)
 
     def lazily(self, path: Path, name: Hashable) -> da.Array:

@@ -91,6 +91,10 @@ CASES = {
     "coordinates only": xr.Dataset(coords={"x": [2, 1, 3], "label": "a"}),
     "nothing": xr.Dataset(),
     "names": xr.Dataset({"Γ/Γ0": ("λ (nm)", [1, 2]), 3: 1.0, "_a": 2, "a": 3}, {"λ (nm)": [4, 5]}),
+    "like names": xr.Dataset(
+        {"v": (("a-b", "a b"), GRID), "w": (("a b", "a_b", "a-b"), GRID.T[:, None])},
+        {"a b": [2.0, np.nan], "n" * 250: ("a-b", [1j, 2j, 3j])},
+    ),
     "our names": xr.Dataset(
         {"v": (("complex", "string4"), GRID + 1j)}, {"complex": [1, 2, 3], "x_index": "abcd"}
     ),
