@@ -24,6 +24,16 @@ _KINDS = {
 }
 #: Items of these types have no unit and need no widening, so a long list of them is not read.
 _PLAIN = {float, int, complex, str, np.float64, np.int64, np.complex128, np.str_}
+#: The solvers' arguments that are lengths, and their others that results have as dimensions.
+_LENGTHS = re.compile(
+    r"(neighbour_|substrate_)?(wavelength|radius|distance|position|separation|thickness|d_perp"
+    r"|d_par)(_\d+)?|(emitter_)?[xyz]"
+)
+_OTHERS = re.compile(
+    r"(neighbour_|substrate_)?(energy|frequency|wavenumber|orientation|terms|order|raman_shift"
+    r"|intrinsic_\w+|plasma_energy|damping|fermi_velocity|diffusion|sphere|medium|shell|mirror"
+    r"|incidence|numerical_aperture|theta|phi)(_\d+)?"
+)
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])  # All that are exact.
 
 
@@ -70,6 +80,21 @@ def split_units(value: Any) -> tuple[Any, str | None]:
         return value, None
     first = next(filter(None, units))
     return _each(reprlib.repr(value), value, first, plain=False), first
+
+
+def true_attributes(array: xr.DataArray) -> dict[Any, Any]:
+    """The attributes, without those that `idxmax` and `idxmin` hand on from a solver's result.
+
+    They give labels of a dimension under its name, but with the units of what was searched.
+    """
+    name, attrs = str(array.name), array.attrs
+    is_searched = "rtol" in attrs and str(attrs.get("units", "1")) in ("1", "ns", "nm2", "nm3")
+    if not is_searched or array.dtype.kind == "c":
+        return attrs
+    kept = {key: value for key, value in attrs.items() if key not in ("long_name", "units", "rtol")}
+    if _LENGTHS.fullmatch(name) and (len(name) > 1 or {"x", "y", "z"} & set(array.coords)):
+        return kept | {"units": "nm"}
+    return kept if _OTHERS.fullmatch(name) else attrs
 
 
 def is_quantity(value: Any) -> bool:
@@ -193,9 +218,11 @@ def _only_labelled(container: Any) -> bool:
 
 def _noted(value: Any) -> str | None:
     """The unit in an object's `attrs`."""
-    attrs = getattr(value, "attrs", None)
+    attrs: Any = getattr(value, "attrs", None)
+    if isinstance(value, xr.DataArray):  # With no unit at all, an energy would pass for a length.
+        attrs = attrs | true_attributes(value)
     for key in ("units", "unit", "Units", "Unit") if isinstance(attrs, Mapping) else ():
-        if (unit := value.attrs.get(key)) is not None:
+        if (unit := attrs.get(key)) is not None:
             return str(unit) if not _is_from("pint", unit) else split_units(1 * unit)[1]
     return None
 

@@ -7,6 +7,7 @@ import xarray as xr
 from dask.utils import format_bytes
 
 from sphstudy._cli._encoding import printable
+from sphstudy._units import true_attributes
 from sphstudy.plotting._labels import describe_values, units_of
 
 #: A coordinate with more values than this is as costly as data, and is not read.
@@ -75,7 +76,7 @@ def _shape(array: xr.DataArray) -> str:
 
 def _meaning(array: xr.DataArray) -> str:
     units = f" [{units_of(array)}]" if units_of(array) else ""
-    return f"{array.attrs.get('long_name', '')}{units}".strip()
+    return f"{true_attributes(array).get('long_name', '')}{units}".strip()
 
 
 def _values(coordinate: xr.DataArray) -> str:

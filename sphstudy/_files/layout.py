@@ -13,7 +13,7 @@ from sphstudy._files import attributes
 from sphstudy._files.attributes import Names, storable_text, to_json
 from sphstudy._files.blocks import Block, Chunks, Region, places, slabs
 from sphstudy._files.values import is_text, stored_type, type_attributes
-from sphstudy._units import is_quantity, split_units
+from sphstudy._units import is_quantity, split_units, true_attributes
 
 #: Raised whenever a file would be misread by the releases that know the number before.
 FORMAT = 1
@@ -69,6 +69,8 @@ def as_dataset(result: Any) -> xr.Dataset:
             "can be saved. Label a plain array with xarray.DataArray(values, dims=[...])."
         )
     dataset = result.copy()
+    for name, array in result.data_vars.items():
+        dataset.variables[name].attrs = true_attributes(array)
     for name, variable in dataset.variables.items():
         if name in dataset.xindexes:
             continue

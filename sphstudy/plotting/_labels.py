@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sphstudy._units import true_attributes
+
 #: The coordinates that `sphstudy.energy` gives, with `wavelength` beside them.
 SPECTRAL_AXES = ("energy", "frequency", "wavenumber")
 _SYMBOLS = {
@@ -53,13 +55,14 @@ def is_numeric(array: xr.DataArray) -> bool:
 
 def units_of(array: xr.DataArray) -> str:
     """The units, or nothing for a pure number."""
-    units = str(array.attrs.get("units", ""))
+    units = str(true_attributes(array).get("units", ""))
     return "" if units == "1" else units
 
 
 def name_of(array: xr.DataArray) -> str:
     """The long name, or else the name."""
-    return str(array.attrs.get("long_name") or ("value" if array.name is None else array.name))
+    name = "value" if array.name is None else array.name
+    return str(true_attributes(array).get("long_name") or name)
 
 
 def axis_label(array: xr.DataArray, width: int = 44) -> str:

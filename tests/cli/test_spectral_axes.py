@@ -8,6 +8,7 @@ import sphstudy as ss
 from sphstudy._cli._figure import draw
 from sphstudy._cli._select import select
 from sphstudy._cli._table import table
+from sphstudy.plotting._labels import axis_label
 
 
 def saved(folder, result):
@@ -67,3 +68,21 @@ def test_a_panel_names_its_case_even_if_that_is_the_usual_one():
         ("(a)", "intrinsic yield = 0.3"),
         ("(b)", "intrinsic yield = 1"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("wavelength", "column"), [([500, 520], "wavelength [nm]"), (ss.energy([2.3, 2.4]), "energy")]
+)
+def test_a_peak_does_not_have_the_units_of_its_spectrum(wavelength, column, tmp_path):
+    spectra = ss.cross_sections(wavelength=wavelength, radius=[20, 40], sphere="gold")
+    peak = spectra.extinction.idxmax(column.split()[0]).compute()
+    stored = saved(tmp_path, peak)
+    assert next(table(stored))[1].endswith(f",{column}\n") and axis_label(peak) == column
+    assert not {"extinction cross section", "nm2"} & set(stored[peak.name].attrs.values())
+    assert axis_label((peak / 1000).assign_attrs(units="um")).endswith("[µm]")
+    if peak.name == "wavelength":
+        at_peak = ss.cross_sections(wavelength=peak, radius=peak.radius, sphere="gold")
+        np.testing.assert_allclose(at_peak.extinction, spectra.extinction.max("wavelength"))
+    else:
+        with pytest.raises(ValueError, match="not a length"):
+            ss.cross_sections(wavelength=peak, radius=20, sphere=ss.index(2))
