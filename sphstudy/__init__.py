@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from sphstudy import _hooks
 from sphstudy._notices import AccuracyWarning, ModelWarning, SphstudyWarning
+from sphstudy._notices import did_you_mean as _did_you_mean
 from sphstudy._version import __version__
 
 _hooks.result_files = lambda: _import_module("sphstudy._saving.reusing")
@@ -16,27 +17,27 @@ _hooks.result_files = lambda: _import_module("sphstudy._saving.reusing")
 # Names load on first use, so that `sphstudy --help` does not wait for xarray and numba.
 _HOMES = {
     "Material": "_materials",
-    "coated": "_materials.particles",
+    "coated": "_scene.particles",
     "cross_sections": "_solvers.cross_sections",
-    "decay_rate": "_solvers.rates",
+    "decay_rate": "_solvers.decay_rate",
     "drude": "_materials",
     "drude_lorentz": "_materials",
-    "emission": "_solvers.rates",
+    "emission": "_solvers.emission",
     "energy": "_materials.energy",
     "enhancement": "_solvers.enhancement",
-    "feibelman": "_materials.particles",
-    "field": "_solvers.fields",
-    "hydrodynamic": "_materials.particles",
+    "feibelman": "_scene.metals",
+    "field": "_solvers.field",
+    "hydrodynamic": "_scene.metals",
     "index": "_materials",
     "load": "_saving",
     "material": "_materials",
-    "mirror": "_materials.particles",
-    "neighbour": "_materials.particles",
+    "mirror": "_scene.beside",
+    "neighbour": "_scene.beside",
     "permittivity": "_materials",
-    "potential": "_solvers.fields",
+    "potential": "_solvers.potential",
     "save": "_saving",
     "self_field": "_solvers.self_field",
-    "size_corrected": "_materials.particles",
+    "size_corrected": "_scene.metals",
     "sweep": "_sweep",
 }
 
@@ -76,19 +77,16 @@ if TYPE_CHECKING:
     from sphstudy import harmonics, plotting
     from sphstudy._materials import Material, drude, drude_lorentz, index, material, permittivity
     from sphstudy._materials.energy import energy
-    from sphstudy._materials.particles import (
-        coated,
-        feibelman,
-        hydrodynamic,
-        mirror,
-        neighbour,
-        size_corrected,
-    )
     from sphstudy._saving import load, save
+    from sphstudy._scene.beside import mirror, neighbour
+    from sphstudy._scene.metals import feibelman, hydrodynamic, size_corrected
+    from sphstudy._scene.particles import coated
     from sphstudy._solvers.cross_sections import cross_sections
+    from sphstudy._solvers.decay_rate import decay_rate
+    from sphstudy._solvers.emission import emission
     from sphstudy._solvers.enhancement import enhancement
-    from sphstudy._solvers.fields import field, potential
-    from sphstudy._solvers.rates import decay_rate, emission
+    from sphstudy._solvers.field import field
+    from sphstudy._solvers.potential import potential
     from sphstudy._solvers.self_field import self_field
     from sphstudy._sweep import sweep
 else:
@@ -99,7 +97,8 @@ else:
             return globals()[name]
         if name in __all__:
             return _import_module(f"sphstudy.{name}")
-        raise AttributeError(f"module 'sphstudy' has no attribute {name!r}")
+        hint = _did_you_mean(name, __all__)
+        raise AttributeError(f"module 'sphstudy' has no attribute {name!r}.{hint}")
 
     def __dir__() -> list[str]:
         return __all__

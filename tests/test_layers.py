@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -18,13 +19,15 @@ LAYERS = [
     {"_saving"},
     {"_files"},
     {"_solvers"},
+    {"_methods"},
+    {"_scene"},
     {"_sweep", "_materials"},
     {"_kernels", "harmonics"},
     {"_special"},
     {"_hooks", "_jit", "_notices", "_units", "_version"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
-PHYSICS = {"_solvers", "_materials", "_kernels", "_special", "harmonics"}
+PHYSICS = {"_solvers", "_methods", "_scene", "_materials", "_kernels", "_special", "harmonics"}
 FORBIDDEN = dict.fromkeys(["_study", "_saving", "_files", "_sweep"], PHYSICS) | dict.fromkeys(
     ["_kernels", "_special", "harmonics"], frozenset({"xarray", "dask", "_units"})
 )
@@ -54,6 +57,19 @@ def test_imports_point_only_downwards():
             if DEPTH.get(other, len(LAYERS)) < DEPTH[own] or other in FORBIDDEN.get(own, ()):
                 wrong.append((str(path.relative_to(PACKAGE)), other))
     assert not wrong
+
+
+def test_imports_form_no_circle():
+    """Lazy ones count too. A package's own `__init__` may gather from its modules."""
+    names = {".".join(p.relative_to(PACKAGE.parent).with_suffix("").parts): p for p in MODULES}
+    names = {name.removesuffix(".__init__"): path for name, path in names.items()}
+    graph = {name: set() for name in names}
+    for name, path in names.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module in names:
+                inner = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[name] |= {full if full in names else node.module for full in inner}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
 def test_apply_ufunc_is_called_in_one_place():

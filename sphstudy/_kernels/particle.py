@@ -1,4 +1,4 @@
-"""A particle, a stack of films and an emitter's rates, as every kernel takes and gives them.
+"""Particles, stacks of films and an emitter's rates, as every kernel takes and gives them.
 
 Arrays belong to one block of a sweep: they have equal `ndim`, are not broadcast, must not be
 modified, and may hold NaN. Lengths are in nm and permittivities are relative to vacuum.
@@ -84,6 +84,28 @@ class Stack(NamedTuple):
         """0 in the medium, 1 in the first film, and so on to the half-space."""
         faces = accumulate(self.thickness, initial=self.face)
         return np.asarray(sum(z > face * (1 + ROUNDING) for face in faces))
+
+
+class Structure(NamedTuple):
+    """A particle at the origin, a neighbour or a stack on the +z axis, or both. None is absent."""
+
+    wavelength: Real
+    medium: Real
+    particle: Particle | None
+    neighbour: Particle | None
+    stack: Stack | None
+    separation: Real  # Of the two bodies, else 0
+
+    @property
+    def wavenumber(self) -> Real:
+        """k, in the medium."""
+        return 2 * np.pi * np.sqrt(self.medium) / self.wavelength
+
+    @property
+    def arrays(self) -> list[Real | Complex]:
+        bodies = (body for body in (self.particle, self.neighbour, self.stack) if body)
+        own = (array for body in bodies for array in body.arrays)
+        return [self.wavelength, self.medium, self.separation, *own]
 
 
 class Oriented(NamedTuple):

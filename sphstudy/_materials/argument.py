@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT
+from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT, is_opaque
 from sphstudy._materials.base import LONG_NAMES, Material, convert, describe_number
 from sphstudy._materials.energy import as_wavelength
 from sphstudy._materials.given import Swept
@@ -54,26 +54,37 @@ def resolve(
     )
 
 
-def transparent(argument: str, coordinate: xr.DataArray, permittivity: xr.Variable) -> xr.Variable:
-    """The real permittivity of a medium in which light propagates; any other is refused."""
+def transparent(
+    argument: str,
+    coordinate: xr.DataArray,
+    permittivity: xr.Variable,
+    wavelength: xr.Variable | None = None,
+    asked: str = "the result",
+) -> xr.Variable:
+    """The real permittivity of a material in which light propagates; any other is refused.
+
+    `asked` names what needs that, for the message.
+    """
     values = permittivity.values
-    bad = (values.real <= 0) | (np.abs(values.imag) > MAX_LOSS_TANGENT * values.real)
+    bad = is_opaque(values)
     if not bad.any():
         return xr.Variable(permittivity.dims, np.where(np.isnan(values), np.nan, values.real))
     at = dict(zip(permittivity.dims, np.unravel_index(np.argmax(bad), bad.shape), strict=True))
     eps = permittivity[at].values.item()
     label = coordinate.variable.isel(at, missing_dims="ignore").values.flat[0].item()
-    where = "" if set(at) <= set(coordinate.dims) else " at one of the wavelengths"
+    where = ""
+    if wavelength is not None and set(wavelength.dims) <= set(at):
+        where = f" at {wavelength.isel(at, missing_dims='ignore').values.item():g} nm"
     found = f"{argument}={label!r} has ε = {describe_number(eps, 6)}{where}"
     if eps.real <= 0:
         raise ValueError(
-            f"{found}, so light does not propagate in it and rates are not defined. Use a "
+            f"{found}, so light does not propagate in it and {asked} is not defined. Use a "
             f"transparent {argument} such as 'water'."
             + " Are sphere and medium swapped?"
             * (argument == "medium")
         )
     raise ValueError(
-        f"{found}, but rates are defined only in a transparent {argument}, not an absorbing one: "
+        f"{found}, but {asked} needs a transparent {argument}, not an absorbing one: "
         f"|Im ε| / Re ε may be {MAX_LOSS_TANGENT:g} at most. To neglect the absorption, pass "
         f"ss.index({np.sqrt(complex(eps)).real:.4g}), or ss.index(lambda w: m.index(w).real) with "
         "m = ss.material(...)."

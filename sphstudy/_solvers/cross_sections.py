@@ -1,72 +1,77 @@
-"""`cross_sections`: how much of a plane wave the particle scatters and absorbs."""
+"""`cross_sections`: how much of a plane wave a structure scatters and absorbs."""
+
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.sphere.light.efficiencies import efficiencies
 from sphstudy._materials.argument import MaterialLike
-from sphstudy._materials.particles import Sphere
-from sphstudy._materials.quantities import Numbers
-from sphstudy._solvers.block import Block
-from sphstudy._solvers.docstrings import with_parameters
-from sphstudy._solvers.light import review_sizes
-from sphstudy._solvers.scene import describe
-from sphstudy._solvers.validity import without_gain
+from sphstudy._methods import solve
+from sphstudy._methods.method import Values
+from sphstudy._methods.validity import without_gain
+from sphstudy._scene.beside import Beside
+from sphstudy._scene.experiment import Block, Experiment
+from sphstudy._scene.optics import PLANE_WAVE, Objective, PlaneWave, describe_cone, describe_wave
+from sphstudy._scene.particles import Sphere
+from sphstudy._scene.quantities import Numbers
+from sphstudy._scene.scene import Scene
+from sphstudy._scene.structure import describe_structure
+from sphstudy._solvers.signatures import solver
 from sphstudy._sweep import Chunks, Output, Reuse
 
-_NAMES = ("extinction", "scattering", "absorption", "backscattering")
-_AREAS = [Output(name, float, "nm2", f"{name} cross section") for name in _NAMES]
-_EFFICIENCIES = [Output(name, float, "1", f"{name} efficiency") for name in _NAMES]
 _ASYMMETRY = Output("asymmetry", float, "1", "asymmetry parameter")
 
 
-@with_parameters
+@solver
 def cross_sections(
     *,
     wavelength: Numbers,
     radius: Numbers,
     sphere: Sphere,
+    beside: Beside = None,
     medium: MaterialLike = "vacuum",
+    source: str | PlaneWave = PLANE_WAVE,
+    collect: Objective | None = None,
     efficiency: bool = False,
     rtol: float = 1e-12,
     chunks: Chunks = "auto",
     reuse: Reuse = None,
 ) -> xr.Dataset:
-    """The particle's cross sections for a plane wave, from the full-wave (Mie) series.
+    """The powers that the particles take from a plane wave, over its intensity: full wave.
 
-    Absorption is summed on its own, so it keeps its digits however weak it is, and extinction is
-    scattering plus absorption. With R the outer radius, k1·R may be from 1e-6 to 2e4.
+    Absorption is summed on its own, so it keeps its digits however weak it is. Extinction is what
+    the beam loses, or on a substrate its reflected and transmitted parts. It is scattering plus
+    absorption, unless a substrate absorbs or guides light.
 
     Parameters
     ----------
     efficiency
-        Whether to divide the cross sections by πR². It cannot be swept.
+        Whether to divide by πR², with R the first particle's outer radius. It cannot be swept.
     rtol
         The relative error allowed, in each quantity on its own.
 
     Returns
     -------
     xarray.Dataset
-        Lazy: `extinction`, `scattering`, `absorption` and `backscattering` (4π times the
-        differential cross section at 180°, as in radar), in nm²; and `asymmetry`, the mean cosine
-        of the scattering angle, which is 0 if nothing is scattered.
+        Lazy, in nm²: `extinction`, `scattering` (to the far field) and `absorption` (in the
+        spheres); with `collect`, `collected`. A lone particle also has `backscattering` (4π times
+        the differential cross section at 180°, as in radar) and `asymmetry`, the mean cosine of
+        the scattering angle, which is 0 if nothing is scattered.
     """
-    scene = describe("cross_sections", locals())
+    scene = Scene(cross_sections, rtol, chunks, reuse)
+    structure = describe_structure(scene, wavelength, radius, sphere, medium, beside)
+    wave, cone = describe_wave(scene, structure, source), describe_cone(scene, collect)
     if not isinstance(efficiency, bool | np.bool_):
         raise TypeError(f"efficiency = {efficiency!r} must be True or False; it cannot be swept.")
-    orders, particle = review_sizes(scene.bounds, "cross_sections"), scene.bounds.particle
-    steps = 3 * orders.outside + orders.inside
-    return scene.sweep(
-        _block,
-        [*(_EFFICIENCIES if efficiency else _AREAS), _ASYMMETRY],
-        cost=100 + steps * (3 if particle.is_bare else 30 * len(particle.epsilon)),
-        constants={"efficiency": bool(efficiency)},
-    )
+    names = ["extinction", "scattering", "absorption", *["backscattering"] * (beside is None)]
+    unit, kind = ("1", "efficiency") if efficiency else ("nm2", "cross section")
+    outputs = [Output(name, float, unit, f"{name} {kind}") for name in names]
+    outputs += [_ASYMMETRY] * (beside is None)
+    outputs += [Output("collected", float, unit, f"collected {kind}")] * (cone is not None)
+    experiment, constants = Experiment(structure, wave, cone=cone), {"efficiency": bool(efficiency)}
+    return solve(scene, experiment, _block, outputs, constants=constants)
 
 
-def _block(block: Block, efficiency: bool, rtol: float) -> tuple[np.ndarray, ...]:
-    found = efficiencies(block.wavelength, block.medium, block.particle, rtol)
-    unit = 1.0 if efficiency else np.pi * block.particle.outer_radius**2
-    scattering, absorption, backscattering = (unit * values for values in found[:3])
-    values = scattering + absorption, scattering, absorption, backscattering, found.asymmetry
-    return without_gain(block, absorption, scattering, *values)
+def _block(solve: Callable[..., Values], block: Block, rtol: float, efficiency: bool) -> Values:
+    values = solve(block, rtol, efficiency)
+    return without_gain(block, values, values["absorption"], values["scattering"])

@@ -1,19 +1,24 @@
 """`enhancement`: how much brighter a plane wave is around the particle."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
-from sphstudy._kernels.sphere import limits
-from sphstudy._kernels.sphere.light import averages
 from sphstudy._materials.argument import MaterialLike
-from sphstudy._materials.particles import Sphere
-from sphstudy._materials.quantities import Numbers, as_input, extremes, number
-from sphstudy._solvers.block import Block
-from sphstudy._solvers.docstrings import with_parameters
-from sphstudy._solvers.full_wave import check_limit
-from sphstudy._solvers.light import review_sizes
-from sphstudy._solvers.scene import Scene, describe
-from sphstudy._sweep import Chunks, Output, Reuse
+from sphstudy._methods import solve
+from sphstudy._methods.method import Values
+from sphstudy._scene.beside import Beside
+from sphstudy._scene.experiment import Block, Experiment
+from sphstudy._scene.optics import PLANE_WAVE, PlaneWave, describe_wave
+from sphstudy._scene.particles import Sphere
+from sphstudy._scene.quantities import Numbers, as_input, extremes, length, number
+from sphstudy._scene.scene import Scene
+from sphstudy._scene.structure import Structure, describe_structure
+from sphstudy._scene.tree import Leaf, fill
+from sphstudy._solvers.signatures import solver
+from sphstudy._sweep import Chunks, Output, Reuse, shared_sizes
 
 _OUTPUTS = (
     Output("intensity", float, "1", "mean intensity enhancement"),
@@ -23,23 +28,24 @@ _OUTPUTS = (
 _NM_PER_CM = 1e7
 
 
-@with_parameters
+@solver
 def enhancement(
     *,
     wavelength: Numbers,
     radius: Numbers,
     distance: Numbers = 0,
     sphere: Sphere,
+    beside: Beside = None,
     medium: MaterialLike = "vacuum",
+    source: str | PlaneWave = PLANE_WAVE,
     raman_shift: Numbers = 0,
     rtol: float = 1e-12,
     chunks: Chunks = "auto",
     reuse: Reuse = None,
 ) -> xr.Dataset:
-    """The intensity of a plane wave around the particle, over that without it: full wave.
+    """The intensity of a plane wave around the particle, over the wave's own: full wave.
 
-    The wave runs along z and is polarised along x. Means are over the shell of points at
-    `distance` from the outer surface.
+    Means are over the shell of points at `distance` from the first particle's outer surface.
 
     Parameters
     ----------
@@ -53,33 +59,19 @@ def enhancement(
     -------
     xarray.Dataset
         Lazy: `intensity`, the mean of |E|²; `raman`, the mean of |E|² times |E|² at the Stokes
-        wavelength; and `hot_spot`, |E|² on the x axis.
+        wavelength; and `hot_spot`, |E|² along the wave's E for a lone particle, and on the +z
+        axis with a second body.
     """
-    scene = describe("enhancement", locals(), raman_shift=number("raman_shift", raman_shift))
-    bounds = scene.bounds
-    orders = review_sizes(bounds, "enhancement")
-    reach = bounds.reach
-    check_limit("k1·(radius + distance)", reach, limits.LARGEST_REACH, "distance", "enhancement")
-    _add_stokes(scene)
-    nodes = 4 * orders.outside + 2 * float(np.fmax(reach, 0))
-    cost = nodes * (150 + 10 * orders.outside) + 200 * len(bounds.particle.epsilon) * orders.inside
-    return scene.sweep(_block, _OUTPUTS, cost=cost)
-
-
-def _add_stokes(scene: Scene) -> None:
-    laser, shift = scene.inputs["wavelength"], as_input(scene.coordinates["raman_shift"])
-    kept = 1 - laser * shift / _NM_PER_CM  # Of a photon's energy
-    lowest, highest = extremes(kept.values)
-    if lowest <= 0 or highest > 2:
-        bad = ((kept <= 0) | (kept > 2)).values
-        nm, cm = (given.set_dims(kept.sizes).values[bad][0] for given in (laser, shift))
-        raise ValueError(
-            f"raman_shift = {cm:g} 1/cm exceeds the laser's own {_NM_PER_CM / nm:.6g} 1/cm at "
-            f"{nm:g} nm. Give the shift from the laser line in 1/cm, such as 1600."
-        )
-    stokes = laser / kept
+    scene = Scene(enhancement, rtol, chunks, reuse)
+    structure = describe_structure(scene, wavelength, radius, sphere, medium, beside)
+    wave = describe_wave(scene, structure, source)
+    scene.option(length("distance", distance, zero=True))
+    scene.label("raman_shift", "raman_shift", shift := number("raman_shift", raman_shift))
+    shared_sizes(scene.coordinates)
+    laser, other = scene.inputs["wavelength"], Scene(enhancement, 0.5, None, None)
+    stokes = _stokes(laser, as_input(shift))
     try:
-        scene.add_second_wavelength(xr.DataArray(stokes))
+        shifted = describe_structure(other, xr.DataArray(stokes), radius, sphere, medium, beside)
     except ValueError as error:
         shifts, ends = (
             " to ".join(dict.fromkeys(f"{end:.6g}" for end in extremes(given.values)))
@@ -89,10 +81,33 @@ def _add_stokes(scene: Scene) -> None:
             f"raman_shift = {shifts} 1/cm puts the Stokes wavelength at {ends} nm, where the "
             f"materials are needed too: {error} Or change raman_shift."
         ) from None
+    experiment = Experiment(structure, wave, stokes=_adopted(scene, other, shifted))
+    return solve(scene, experiment, _block, _OUTPUTS)
 
 
-def _block(block: Block, raman_shift: np.ndarray, rtol: float) -> tuple[np.ndarray, ...]:
-    laser, stokes = (
-        averages.Lit(b.wavelength, b.medium, b.particle) for b in (block, block.second)
-    )
-    return averages.enhancement(laser, stokes, block.distance, rtol)
+def _stokes(laser: xr.Variable, shift: xr.Variable) -> xr.Variable:
+    kept = 1 - laser * shift / _NM_PER_CM  # Of a photon's energy
+    lowest, highest = extremes(kept.values)
+    if lowest <= 0 or highest > 2:
+        bad = ((kept <= 0) | (kept > 2)).values
+        nm, cm = (given.set_dims(kept.sizes).values[bad][0] for given in (laser, shift))
+        raise ValueError(
+            f"raman_shift = {cm:g} 1/cm exceeds the laser's own {_NM_PER_CM / nm:.6g} 1/cm at "
+            f"{nm:g} nm. Give the shift from the laser line in 1/cm, such as 1600."
+        )
+    return laser / kept
+
+
+def _adopted(scene: Scene, other: Scene, structure: Structure[Any]) -> Structure[Any]:
+    """The `other` scene's structure, with leaves of its own wherever the two differ."""
+    names = {
+        name: Leaf(name)
+        if values.equals(scene.inputs[name])
+        else scene.leaf(f"stokes_{name}", values)
+        for name, values in other.inputs.items()
+    }
+    return fill(structure, names)
+
+
+def _block(solve: Callable[..., Values], block: Block, rtol: float, distance: np.ndarray) -> Values:
+    return solve(block, rtol, distance)

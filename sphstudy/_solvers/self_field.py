@@ -1,32 +1,42 @@
 """`self_field`: the field that the particle reflects back onto a dipole."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from sphstudy._materials.argument import MaterialLike
-from sphstudy._materials.particles import Mirror, Neighbour, Sphere
-from sphstudy._materials.quantities import Numbers, Words
-from sphstudy._solvers import arguments as check
-from sphstudy._solvers.block import Block
-from sphstudy._solvers.docstrings import with_parameters
-from sphstudy._solvers.models import model_for, review
-from sphstudy._solvers.scene import describe
-from sphstudy._solvers.validity import is_nonlocal, without_gain
+from sphstudy._methods import solve
+from sphstudy._methods.method import Values
+from sphstudy._methods.validity import without_gain
+from sphstudy._scene.arguments import series
+from sphstudy._scene.beside import Beside
+from sphstudy._scene.emitters import (
+    RADIAL,
+    Orientations,
+    describe_emitter,
+    orientations,
+)
+from sphstudy._scene.experiment import Block, Experiment
+from sphstudy._scene.particles import Sphere
+from sphstudy._scene.quantities import Numbers, Words
+from sphstudy._scene.scene import Scene
+from sphstudy._scene.structure import describe_structure
+from sphstudy._solvers.signatures import solver
 from sphstudy._sweep import Chunks, Output, Reuse
 
 _OUTPUT = Output("self_field", complex, "1", "self-field E/E₀")
 
 
-@with_parameters
+@solver
 def self_field(
     *,
     radius: Numbers,
     distance: Numbers | None = None,
-    orientation: check.Orientations = ("perpendicular", "parallel"),
+    orientation: Orientations = RADIAL,
     sphere: Sphere,
-    beside: Neighbour | Mirror | None = None,
+    beside: Beside = None,
     medium: MaterialLike = "vacuum",
     wavelength: Numbers | None = None,
     method: Words = "auto",
@@ -54,13 +64,16 @@ def self_field(
     xarray.DataArray
         The lazy, complex `self_field`.
     """
-    scene = describe("self_field", locals(), **check.series(method, terms))
-    options = review(scene)
-    return scene.sweep(_block, [_OUTPUT], attrs={"model": "quasistatic"}, **options)[_OUTPUT.name]
+    scene = Scene(self_field, rtol, chunks, reuse)
+    structure = describe_structure(scene, wavelength, radius, sphere, medium, beside, static=True)
+    emitter = describe_emitter(scene, structure, distance, None, orientations(orientation, None))
+    scene.option(*series(method, terms))
+    experiment = Experiment(structure, emitter)
+    return solve(scene, experiment, _block, [_OUTPUT], records_model=True).self_field
 
 
-def _block(block: Block, **rest: Any) -> np.ndarray:
-    field = model_for("quasistatic", in_gap=block.separation is not None).self_field(block, **rest)
-    if not is_nonlocal(block) or block.medium.imag.any():  # Else Im E is the absorption.
-        return field
-    return without_gain(block, field.imag * np.sign(block.medium.real), field.real, field)[0]
+def _block(solve: Callable[..., np.ndarray], block: Block, /, **options: Any) -> Values:
+    field, medium = solve(block, **options), block.structure.medium
+    if block.structure.sphere.is_bare or medium.imag.any():  # Else Im E is the absorption.
+        return {"self_field": field}
+    return without_gain(block, {"self_field": field}, field.imag * np.sign(medium.real), field.real)

@@ -120,8 +120,6 @@ def test_the_model_if_none_is_named(solver, changes, model):
          ("emission", {"model": "mie"})),
         ("emission", {"beside": MIRROR}, "use ss.decay_rate with model='quasistatic'",
          ("decay_rate", {"model": "quasistatic"})),
-        ("decay_rate", {"beside": MIRROR, "sphere": LAYERED}, "ss.neighbour in place of the mirror",
-         ("decay_rate", {"beside": ss.neighbour(2, sphere="gold", radius=100), "model": "mie"})),
         ("decay_rate", {"beside": PAIR, "dipole": "magnetic"}, "use dipole='electric'",
          ("decay_rate", {"dipole": "electric", "model": "mie"})),
         ("self_field", {"beside": PAIR, "sphere": LAYERED}, "use ss.emission with model='mie'",

@@ -21,6 +21,7 @@ def only_warning(match, function):
     return np.isnan(values.reshape(len(values), -1).imag).all(axis=1).tolist()
 
 
+@pytest.mark.filterwarnings("ignore::sphstudy.ModelWarning")
 def test_every_argument_sweeps(solver):
     swept = {
         **{"x": [0, 5], "y": [1, -2], "z": [10, 26], "source": list(SOURCES), "radius": [20, 25]},

@@ -158,7 +158,7 @@ def test_the_spectral_axis_is_the_one_that_was_given():
         (lambda: ss.hydrodynamic("gold", **METAL | {"plasma_energy": 1e16}), "about 8.1 eV"),
         (lambda: ss.size_corrected("gold", **METAL, factor=-1), "factor has the value -1"),
         (lambda: ss.neighbour(0), "separation must be positive"),
-        (lambda: ss.mirror(ss.coated("gold", "silica", 1), 1), "plain material"),
+        (lambda: ss.mirror(ss.feibelman("gold", d_perp=0), 1), "plain material"),
         (lambda: rate(sphere="gold", position=30), "Both distance and position"),
         (lambda: rate(sphere="gold", distance=None), "distance is missing.* position"),
         (lambda: rate(sphere="gold", distance=None, position=-1), "position must be 0 or"),

@@ -1,31 +1,44 @@
-"""Checking words, orientations and series settings. Each check returns a coordinate."""
+"""Checking words, angles and series settings. Each check returns a coordinate."""
 
+import inspect
 import reprlib
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
+from functools import wraps
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import xarray as xr
 
 from sphstudy._kernels.accuracy import ROUNDING_FLOOR
-from sphstudy._materials.quantities import Numbers, Words, as_labels, converted, described, number
 from sphstudy._notices import AccuracyWarning, did_you_mean, warn
+from sphstudy._scene.quantities import as_labels, converted, described, number
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 MOST_TERMS = 10_000_000
 
-#: "perpendicular", "parallel", "isotropic" or degrees from the radius; or several to sweep.
-Orientations: TypeAlias = Words | Numbers | Sequence[str | float]
 
-#: The squared cosine and sine of the angle to the radius.
-_ORIENTATIONS = {"perpendicular": (1.0, 0.0), "parallel": (0.0, 1.0), "isotropic": (1 / 3, 2 / 3)}
+class Default(str):
+    """A word that the user did not type. It gets no coordinate, so results join earlier ones."""
 
 
-class _Default(str):
-    """A word that the user did not type."""
+def with_spelling(function: F) -> F:
+    """Let the error for an unknown keyword say which one was meant."""
+    known = inspect.signature(function).parameters
 
+    @wraps(function)
+    def checked(*args: Any, **given: Any) -> Any:
+        for name in given.keys() - known.keys():
+            remedy = did_you_mean(name, known)
+            if "source" in known and did_you_mean(name, ["incidence", "polarisation"]):
+                remedy = " Give source=ss.plane_wave(incidence, polarisation)."
+            raise TypeError(
+                f"{function.__name__}() got an unexpected keyword argument {name!r}.{remedy}"
+            )
+        return function(*args, **given)
 
-ELECTRIC = _Default("electric")
+    return cast(F, checked)
 
 
 def choice(name: str, value: Any, known: Collection[str]) -> xr.DataArray:
@@ -41,56 +54,44 @@ def choice(name: str, value: Any, known: Collection[str]) -> xr.DataArray:
     return parameter
 
 
-def orientation(value: Any) -> tuple[xr.DataArray, xr.Variable, xr.Variable]:
-    """The coordinate, and the weights of the perpendicular and the parallel dipole."""
-    parameter = described("orientation", converted("orientation", value, "degree"))
+def words_or_degrees(
+    name: str, value: Any, words: Collection[str], meaning: str
+) -> tuple[xr.DataArray, np.ndarray]:
+    """The coordinate of an angle that may also be one of `words`, and the degrees, else NaN."""
+    parameter = described(name, converted(name, value, "degree"))
     values = parameter.values
     if values.dtype.kind in "iuf":
-        parameter.data = as_labels(values)
-        parameter.attrs = {"long_name": "dipole angle from the radius", "units": "degree"}
-        weights = _weights_at(values.astype(float))
+        parameter.data, degrees = as_labels(values), values.astype(float)
+        parameter.attrs["units"] = "degree"
     else:
         items = [_hashable(item) for item in values.flat]
-        known = {item: _weights_of(item) for item in set(items)}
-        weights = np.transpose([known[item] for item in items]).reshape(2, *values.shape)
+        known = {item: _degrees(name, item, words, meaning) for item in set(items)}
+        degrees = np.reshape([known[item] for item in items], values.shape)
         labels = [item if isinstance(item, str) else f"{item:.15g}" for item in items]
         parameter.data = np.reshape(labels, values.shape)
-    dims = parameter.dims
-    return parameter, xr.Variable(dims, weights[0]), xr.Variable(dims, weights[1])
+        parameter.attrs.pop("units", None)
+    if np.isinf(degrees).any():
+        raise ValueError(f"{name} is infinite. Give {meaning}.")
+    return parameter, degrees
 
 
-def _weights_of(item: Any) -> Any:
-    if item in _ORIENTATIONS:
-        return _ORIENTATIONS[item]
+def _degrees(name: str, item: Any, words: Collection[str], meaning: str) -> float:
     try:
-        # Angles among names are labelled as text, and a result's labels can be passed back.
-        degrees = float(None if isinstance(item, bool) else item)  # type: ignore[arg-type]
+        # Angles among words are labelled as text, and a result's labels can be passed back.
+        return np.nan if item in words else float(str(item) if isinstance(item, bool) else item)
     except (TypeError, ValueError):
         raise (ValueError if isinstance(item, str) else TypeError)(
-            f"orientation = {item!r} is not one of {', '.join(map(repr, _ORIENTATIONS))}, or "
-            "degrees from the radial direction." + did_you_mean(str(item), _ORIENTATIONS)
+            f"{name} = {item!r} is not one of {', '.join(map(repr, words))}, or {meaning}."
+            + did_you_mean(str(item), words)
         ) from None
-    return _weights_at(np.array(degrees))
-
-
-def _weights_at(degrees: np.ndarray) -> np.ndarray:
-    if np.isinf(degrees).any():
-        raise ValueError("orientation is infinite. Give degrees from the radial direction.")
-    turn = np.abs(degrees) % 180.0
-    return np.sin(np.radians([90.0 - turn, turn])) ** 2  # Exact at 0 and at 90.
-
-
-def dipole(value: Any) -> xr.DataArray | None:
-    """The coordinate, if the kind is named. Without it, results join those of the first release."""
-    return None if value is ELECTRIC else choice("dipole", value, ("electric", "magnetic"))
 
 
 def series(
     method: Any, terms: Any, known: Collection[str] = ("auto", "spherical", "spheroidal")
-) -> dict[str, xr.DataArray | None]:
+) -> tuple[xr.DataArray, xr.DataArray | None]:
     """The coordinates `method` and, unless the solver is to choose, `terms`."""
     method = choice("method", method, known)
-    return {"method": method, "terms": None if terms is None else _terms(terms, method)}
+    return method, None if terms is None else _terms(terms, method)
 
 
 def _terms(value: Any, method: xr.DataArray) -> xr.DataArray:

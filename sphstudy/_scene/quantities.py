@@ -41,6 +41,16 @@ _DESCRIPTIONS = {
     "x": ("x", "nm"),
     "y": ("y", "nm"),
     "z": ("z", "nm"),
+    "emitter_x": ("emitter's x", "nm"),
+    "emitter_y": ("emitter's y", "nm"),
+    "emitter_z": ("emitter's z", "nm"),
+    "incidence": ("angle of incidence", "degree"),
+    "polarisation": ("polarisation", None),
+    "numerical_aperture": ("numerical aperture", "1"),
+    "side": ("side of the objective", None),
+    "theta": ("polar angle", "degree"),
+    "phi": ("azimuth", "degree"),
+    "quantity": ("kind of field", None),
     "orientation": ("dipole orientation", None),
     "dipole": ("kind of dipole", None),
     "source": ("source", None),
@@ -64,12 +74,15 @@ _DESCRIPTIONS = {
 
 def attributes(name: str) -> dict[str, str]:
     """`long_name` and `units`, also for such names as `thickness_2` and `neighbour_radius`."""
-    whose, stem, count = re.findall(r"^(neighbour_)?(.+?)(?:_(\d+))?$", name)[0]
+    whose, stem, count = re.findall(r"^(?:(neighbour|substrate|mirror)_)?(.+?)(?:_(\d+))?$", name)[
+        0
+    ]
     long_name, units = _DESCRIPTIONS[stem]
     if count:
         long_name = f"{stem} of shell {count}"
     if whose:
-        long_name = f"neighbour's {long_name.removeprefix('sphere ')}"
+        long_name = long_name.replace("shell", "shell" if whose == "neighbour" else "film")
+        long_name = f"{whose}'s {long_name.removeprefix('sphere ')}"
     return {"long_name": long_name} | ({"units": units} if units else {})
 
 

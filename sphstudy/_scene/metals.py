@@ -12,8 +12,8 @@ import xarray as xr
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.particle import Feibelman, Hydrodynamic
 from sphstudy._materials.argument import MaterialLike
-from sphstudy._materials.quantities import Numbers, attributes, extremes, number
 from sphstudy._materials.spectral import HC
+from sphstudy._scene.quantities import Numbers, attributes, extremes, number
 from sphstudy._units import in_units
 
 #: Complex lengths in nm, or a function that gives them for an array of wavelengths in nm.
@@ -31,6 +31,15 @@ _LIMITS = {
     "factor": (1e6, "1"),
 }
 PARAMETERS = (*_LIMITS, *Feibelman._fields)
+
+#: The source of each model. They reach a result's file with those of its materials.
+REFERENCES = {
+    "size_corrected": "size_corrected: U. Kreibig and C. v. Fragstein, Z. Phys. 224, 307 (1969)",
+    "hydrodynamic": "hydrodynamic: R. Ruppin, Phys. Rev. Lett. 31, 1434 (1973); with diffusion, "
+    "N. A. Mortensen et al., Nat. Commun. 5, 3809 (2014)",
+    "feibelman": "feibelman: P. J. Feibelman, Prog. Surf. Sci. 12, 287 (1982); for a sphere, "
+    "P. A. D. Gonçalves et al., Nat. Commun. 11, 366 (2020)",
+}
 
 
 class Description:
@@ -60,7 +69,8 @@ def size_corrected(
     """A metal core whose free electrons also scatter off its surface.
 
     Their damping ħγ gains `factor`·ħv_F/`radius`, and the rest of the measured permittivity is
-    kept. The response stays local. Every argument can be swept.
+    kept (Kreibig and v. Fragstein, Z. Phys. 224, 307). The response stays local. Every argument can
+    be swept.
 
     Parameters
     ----------
@@ -77,7 +87,10 @@ def size_corrected(
     -------
     A particle for `sphere=`, or a core for `coated`.
     """
-    return _metal("size_corrected", **locals())
+    electrons = {"plasma_energy": plasma_energy, "damping": damping}
+    return _metal(
+        "size_corrected", material, **electrons, fermi_velocity=fermi_velocity, factor=factor
+    )
 
 
 def hydrodynamic(
@@ -91,7 +104,8 @@ def hydrodynamic(
     """A nonlocal metal core in the hydrodynamic model, or in GNOR if `diffusion` is above 0.
 
     The free electrons carry longitudinal waves and do not cross the surface. What is left of the
-    measured permittivity without them, ε_b, stays local. Every argument can be swept.
+    measured permittivity without them, ε_b, stays local (Ruppin, Phys. Rev. Lett. 31, 1434;
+    Mortensen et al., Nat. Commun. 5, 3809). Every argument can be swept.
 
     Parameters
     ----------
@@ -108,13 +122,17 @@ def hydrodynamic(
     -------
     A particle for `sphere=`, or a core for `coated`.
     """
-    return _metal("hydrodynamic", **locals())
+    electrons = {"plasma_energy": plasma_energy, "damping": damping}
+    return _metal(
+        "hydrodynamic", material, **electrons, fermi_velocity=fermi_velocity, diffusion=diffusion
+    )
 
 
 def feibelman(material: MaterialLike, *, d_perp: SurfaceLength, d_par: SurfaceLength = 0) -> Metal:
     """A metal core with Feibelman's surface response, to first order in its two lengths.
 
-    The theory fails at gaps below a few |d⊥|. Every argument can be swept.
+    The theory (Feibelman, Prog. Surf. Sci. 12, 287; Gonçalves et al., Nat. Commun. 11, 366) fails
+    at gaps below a few |d⊥|. Every argument can be swept.
 
     Parameters
     ----------
@@ -128,7 +146,7 @@ def feibelman(material: MaterialLike, *, d_perp: SurfaceLength, d_par: SurfaceLe
     -------
     A particle for `sphere=`, or a core for `coated`.
     """
-    return _metal("feibelman", **locals())
+    return _metal("feibelman", material, d_perp=d_perp, d_par=d_par)
 
 
 def _metal(response: str, material: MaterialLike, **parameters: Any) -> Metal:

@@ -1,0 +1,70 @@
+"""The list of methods. Within a model, a call takes the first that accepts it."""
+
+from sphstudy._methods import bispherical, coupled, judges, quasistatic, sphere
+from sphstudy._methods.method import FULL_WAVE, QUASISTATIC, Method
+from sphstudy._scene.scene import Feature as F
+
+_ANY_PARTICLE = {F.LAYERED, F.NONLOCAL}
+_ANY_PLACE = {F.POINT, F.TILTED}
+
+METHODS = (
+    Method(
+        QUASISTATIC,
+        _ANY_PARTICLE | _ANY_PLACE,
+        quasistatic.review_rates,
+        {
+            "decay_rate": quasistatic.solve_decay_rate,
+            "emission": quasistatic.solve_emission,
+            "self_field": quasistatic.solve_self_field,
+        },
+        {"decay_rate": judges.DECAY_RATE, "emission": judges.EMISSION},
+    ),
+    Method(
+        QUASISTATIC,
+        {F.CHARGE},
+        quasistatic.review_fields,
+        {"potential": quasistatic.solve_potential, "field": quasistatic.solve_field},
+        {"field": judges.FIELD},
+    ),
+    Method(
+        QUASISTATIC,
+        {F.NEIGHBOUR},
+        bispherical.review,
+        {
+            "decay_rate": bispherical.solve_decay_rate,
+            "emission": bispherical.solve_emission,
+            "self_field": bispherical.solve_self_field,
+        },
+    ),
+    Method(
+        QUASISTATIC,
+        {F.SUBSTRATE},
+        bispherical.review,
+        {"decay_rate": bispherical.solve_decay_rate, "self_field": bispherical.solve_self_field},
+    ),
+    Method(
+        FULL_WAVE,
+        _ANY_PARTICLE | _ANY_PLACE | {F.INSIDE, F.MAGNETIC},
+        sphere.review_rates,
+        {"decay_rate": sphere.solve_decay_rate, "emission": sphere.solve_emission},
+    ),
+    Method(
+        FULL_WAVE,
+        _ANY_PARTICLE | {F.WAVE, F.TILTED},
+        sphere.review_cross_sections,
+        {"cross_sections": sphere.solve_cross_sections},
+    ),
+    Method(FULL_WAVE, {F.LAYERED, F.WAVE}, sphere.review_field, {"field": sphere.solve_field}),
+    Method(
+        FULL_WAVE,
+        {F.LAYERED, F.WAVE, F.TILTED},
+        sphere.review_enhancement,
+        {"enhancement": sphere.solve_enhancement},
+    ),
+    Method(
+        FULL_WAVE,
+        _ANY_PARTICLE | {F.NEIGHBOUR},
+        coupled.review,
+        {"decay_rate": coupled.solve_decay_rate, "emission": coupled.solve_emission},
+    ),
+)

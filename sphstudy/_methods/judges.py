@@ -1,0 +1,62 @@
+"""Comparing each quasi-static default with the full wave, on a sample of its sweep."""
+
+from typing import Any
+
+import numpy as np
+
+from sphstudy._kernels import retardation
+from sphstudy._methods import quasistatic, sphere
+from sphstudy._methods.sampling import Comparison, Judge
+from sphstudy._scene.experiment import Block
+from sphstudy._scene.scene import Scene
+
+_DARK = 0.1  # The error of a radiative rate below this is measured against this.
+_RTOL = 1e-3
+
+#: Over the radius. A nearer emitter is judged from here, which is quick and at least as bad.
+_NEAREST = 2e-3
+
+
+def _rough(block: Block) -> tuple[retardation.Rough, retardation.Rough]:
+    structure, radius = block.structure, block.structure.sphere.radius
+    eps, gap = structure.sphere.epsilon[0] / structure.medium, block.emitter.position.z / radius
+    return retardation.both_models(eps, structure.wavenumber * radius, gap)
+
+
+def _compared(block: Block, quantity: str, ours: Any, true: Any, floor: float = 0) -> Comparison:
+    ours, true = (quasistatic.oriented(block, both) for both in (ours, true))
+    return Comparison(quantity, ours, true, abs(ours - true) / np.maximum(abs(true), floor))
+
+
+def _decay_rate(scene: Scene, block: Block) -> list[Comparison]:
+    static, full = _rough(block)
+    return [_compared(block, "rate", 1 + static.nonradiative, full.total)]
+
+
+def _emission(scene: Scene, block: Block) -> list[Comparison]:
+    static, full = _rough(block)
+    return [
+        _compared(block, "total rate", static.total, full.total),
+        _compared(block, "radiative rate", static.radiative, full.radiative, _DARK),
+    ]
+
+
+def _field(scene: Scene, block: Block) -> list[Comparison]:
+    structure, emitter = block.structure, block.emitter
+    z = np.maximum(emitter.position.z, _NEAREST * structure.sphere.radius)
+    block = block._replace(
+        structure=structure._replace(medium=structure.medium.real),
+        source=emitter._replace(position=emitter.position._replace(z=z)),
+    )
+    found, is_dipole = [], sum(emitter.moment)
+    for part in np.unique(scene.options["part"].values).tolist():
+        ours = quasistatic.solve_field(block, _RTOL, part=part, method="auto")
+        true = sphere.solve_field(block, _RTOL, part=part)
+        ours, true, error = (np.linalg.norm(v, axis=-1) for v in (ours, true, ours - true))
+        found.append(Comparison("field", ours, true, is_dipole * error / true))
+    return found
+
+
+DECAY_RATE = Judge(_decay_rate, first_look=128, fewest=2048, most=60_000)
+EMISSION = DECAY_RATE._replace(compare=_emission)
+FIELD = Judge(_field, first_look=256, fewest=16_384, most=30_000)

@@ -1,0 +1,142 @@
+"""The full-wave methods that are tuned for one particle."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sphstudy._kernels import sphere
+from sphstudy._kernels.particle import Particle
+from sphstudy._kernels.sphere import limits
+from sphstudy._kernels.sphere.light import averages
+from sphstudy._kernels.sphere.light.efficiencies import efficiencies
+from sphstudy._kernels.sphere.light.field import field
+from sphstudy._methods.limits import ROUNDING, check_full_wave_series, check_limit, check_particle
+from sphstudy._methods.method import Cost, Values, weighted
+from sphstudy._methods.quasistatic import named
+from sphstudy._scene.bounds import Bounds, greatest
+from sphstudy._scene.emitters import Emitter
+from sphstudy._scene.experiment import Block
+from sphstudy._scene.scene import Scene
+from sphstudy._scene.structure import Structure
+
+#: For light: k1·R with R the outer radius, and |k|·R with the k of any layer.
+_LARGEST_SIZES = 2e4, 1e7
+
+#: d/R for a dipole's field. Its tables take up to 70 R/d orders for each layer, so with many shells
+#: the limit is their number times the second.
+_NEAREST, _NEAREST_FOR_EACH_SHELL = 1e-4, 1e-5
+
+
+class Orders(NamedTuple):
+    """How many a recurrence runs through, at most and roughly."""
+
+    outside: float
+    inside: float
+
+
+def alone(structure: Structure[Any]) -> tuple[np.ndarray, np.ndarray, Particle]:
+    """The first three arguments of a lone particle's kernels."""
+    return structure.wavelength, structure.medium, structure.sphere.at(structure.wavelength)
+
+
+def review_rates(scene: Scene, bounds: Bounds) -> Cost:
+    check_full_wave_series(scene, bounds)
+    body, from_centre = bounds.structure.sphere, bounds.experiment.emitter.argument != "distance"
+    inner_size, reach = check_particle(bounds, body), bounds.reach
+    if from_centre:
+        check_limit("k1·position", reach, limits.LARGEST_REACH, "position")
+    else:
+        check_limit("k1·(radius + distance)", reach, limits.LARGEST_REACH, "distance")
+    faces, gap = len(body.epsilon) + body.is_nonlocal, 1 / bounds.nearness
+    point, setup = limits.cost(bounds.size, inner_size, reach, gap, faces, from_centre)
+    return Cost(point / 2, setup)  # One pass gives both orientations.
+
+
+def solve_emission(block: Block, rtol: float, *, shift: bool = True) -> Values:
+    emitter, is_near = block.emitter, block.emitter.argument == "distance"
+    rates = sphere.rates(
+        *alone(block.structure),
+        rtol,
+        distance=emitter.position.z if is_near else None,
+        position=None if is_near else emitter.radius,
+        magnetic=emitter.is_magnetic,
+        shift=shift,
+    )
+    return named(block, rates)
+
+
+def solve_decay_rate(block: Block, rtol: float, **_: Any) -> Values:
+    return solve_emission(block, rtol, shift=False)
+
+
+def review_sizes(bounds: Bounds, solver: str) -> Orders:
+    """Refuse a particle that is out of range for light."""
+    body = bounds.structure.sphere
+    inner_size = check_particle(bounds, body, largest=_LARGEST_SIZES, solver=solver)
+    return Orders(*(float(np.fmax(x + 8 * np.cbrt(x), 0) + 5) for x in (bounds.size, inner_size)))
+
+
+def review_cross_sections(scene: Scene, bounds: Bounds) -> Cost:
+    orders, body = review_sizes(bounds, scene.solver), bounds.structure.sphere
+    steps = 3 * orders.outside + orders.inside
+    return Cost(100 + steps * (3 if body.is_bare else 30 * len(body.epsilon)))
+
+
+def solve_cross_sections(block: Block, rtol: float, efficiency: bool) -> Values:
+    found = efficiencies(*alone(block.structure), rtol)
+    unit = 1.0 if efficiency else np.pi * block.structure.sphere.outer_radius**2
+    scattering, absorption, backscattering = (unit * values for values in found[:3])
+    return {
+        "extinction": scattering + absorption,
+        "scattering": scattering,
+        "absorption": absorption,
+        "backscattering": backscattering,
+        "asymmetry": found.asymmetry,
+    }
+
+
+def review_field(scene: Scene, bounds: Bounds) -> Cost:
+    check_full_wave_series(scene, bounds)
+    orders, body = review_sizes(bounds, "field with model='mie'"), bounds.structure.sphere
+    typical = most = orders.outside
+    if isinstance(bounds.experiment.source, Emitter):
+        lengths = body.outer_radius, 1 / bounds.distance, bounds.used
+        gap = 1 / greatest(lambda a, b, c: a * b * c, *lengths)
+        limit = max(_NEAREST, _NEAREST_FOR_EACH_SHELL * len(body.thickness))
+        if gap * ROUNDING < limit:
+            other = ", or model='quasistatic'" * (not body.thickness)
+            raise ValueError(
+                f"distance / radius goes down to {gap:.3g}, below the limit of {limit:g} for this "
+                f"particle's field with model='mie'. Use a larger distance{other}."
+            )
+        most += float(np.fmax(50 / np.log1p(gap), 0))
+        typical += min(most, 100)
+    setup = 300 * len(body.epsilon) * (most + orders.inside / 10)
+    return Cost(150 + 10 * typical + 3 * orders.inside, setup, scene.inputs.keys() - set("xyz"))
+
+
+def solve_field(block: Block, rtol: float, part: str, **_: Any) -> np.ndarray:
+    assert block.point is not None
+    given = {**block.point._asdict(), "part": part, "rtol": rtol}
+    if not isinstance(block.source, Emitter):
+        return field(*alone(block.structure), None, source="plane_wave", **given)
+    arguments = *alone(block.structure), block.emitter.distance(block.structure)
+    weights = [weight[..., None] for weight in block.emitter.weights]
+    return weighted(
+        weights, lambda i: field(*arguments, source=("perpendicular", "parallel")[i], **given)
+    )
+
+
+def review_enhancement(scene: Scene, bounds: Bounds) -> Cost:
+    orders, body = review_sizes(bounds, scene.solver), bounds.structure.sphere
+    lengths = bounds.wavenumber, body.outer_radius, scene.options["distance"]
+    reach = greatest(lambda k, a, d: k * (a + d), *lengths)
+    check_limit("k1·(radius + distance)", reach, limits.LARGEST_REACH, "distance", scene.solver)
+    nodes = 4 * orders.outside + 2 * float(np.fmax(reach, 0))
+    return Cost(nodes * (150 + 10 * orders.outside) + 200 * len(body.epsilon) * orders.inside)
+
+
+def solve_enhancement(block: Block, rtol: float, distance: np.ndarray) -> Values:
+    assert block.stokes is not None
+    laser, stokes = (averages.Lit(*alone(given)) for given in (block.structure, block.stokes))
+    return averages.enhancement(laser, stokes, distance, rtol)._asdict()

@@ -1,0 +1,1 @@
+"""Structures, sources and their checks: all that a solver's arguments describe."""

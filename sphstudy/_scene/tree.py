@@ -1,0 +1,34 @@
+"""Trees of tuples and dicts, whose leaves are a sweep's inputs.
+
+A call is described once, with a `Leaf` for each input. Filling it with labelled Variables gives
+the whole sweep, for limits and costs; filling it with plain arrays gives one block.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+#: What stands at the leaves: a `Leaf`, a Variable or an array.
+T = TypeVar("T", bound=Any)
+
+
+class Leaf(str):
+    """The name of an input."""
+
+
+def leaves(tree: Any) -> Iterator[str]:
+    if isinstance(tree, Leaf):
+        yield str(tree)
+    elif isinstance(tree, tuple | dict):
+        for branch in tree.values() if isinstance(tree, dict) else tree:
+            yield from leaves(branch)
+
+
+def fill(tree: Any, values: Mapping[str, Any]) -> Any:
+    """The same tree with each leaf's value in its place."""
+    if isinstance(tree, Leaf):
+        return values[tree]
+    if isinstance(tree, dict):
+        return {key: fill(branch, values) for key, branch in tree.items()}
+    if isinstance(tree, tuple):
+        return getattr(tree, "_make", tuple)(fill(branch, values) for branch in tree)
+    return tree
