@@ -60,12 +60,12 @@ class BlockFunction:
         outputs = [(o.name, str(o.dtype), *o.own_sizes.items()) for o in self.outputs]
         return normalize_token((self.kernel, self.names, values, outputs))
 
-    def __call__(self, pieces: Sequence[Piece] | None, claims: Any, *arrays: Any) -> Any:
+    def __call__(self, pieces: Sequence[Piece] | None, rooms: Any, *arrays: Any) -> Any:
         shape = np.broadcast_shapes(*map(np.shape, arrays))
         blocks = _of_rank(
             len(shape), [*zip(self.names, arrays, strict=True), *self.scalars.items()]
         )
-        rooms = [claim() for claim in claims] if claims else [None] * len(self.outputs)
+        rooms = rooms or [None] * len(self.outputs)
         with noting() as notices, one_core() if self.shares_cores else nullcontext():
             if pieces:
                 results = self._complete(blocks, shape, pieces)

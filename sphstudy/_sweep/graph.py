@@ -5,9 +5,9 @@ many more chunks than the inputs, which is the very point of a sweep.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, pairwise, product
-from math import prod
 from operator import getitem
 from typing import Any
 
@@ -40,21 +40,32 @@ def lazily(
     strides = [getattr(array, "strides", None) for array in arrays]
     token = function.token = tokenize(function, lengths, order, pieces, strides, *arrays)
     axes = tuple(range(len(lengths)))
-    operands: list[Any] = []
+    # dask's work for each task grows with the square of its operands, so arrays that are split
+    # along the same axes travel as one.
+    bundles: dict[tuple[bool, ...], dict[int, np.ndarray]] = {}
+    lazy: dict[int, Any] = {}
     for number, array in enumerate(arrays):
         array = array[(None,) * (len(axes) - array.ndim) + (...,)]
-        own = tuple(lengths[axis] if array.shape[axis] > 1 else (1,) for axis in axes)
+        is_split = tuple(n > 1 < len(along) for n, along in zip(array.shape, lengths, strict=True))
         if isinstance(array, da.Array):
-            operands.append(array.rechunk(own))
-            continue
-        # Views, where `from_array` would copy what is our own copy already.
-        name = f"argument-{token}{number}"
-        blocks: dict[Any, Any] = {(name, *block): view for block, view in split(array, own).items()}
+            lazy[number] = array.rechunk(tuple(lengths[i] if is_split[i] else -1 for i in axes))
+        else:
+            bundles.setdefault(is_split, {})[number] = array
+    for axis in axes if lazy else ():  # A task learns its place from its bundles.
+        bundles.setdefault(tuple(i == axis and len(lengths[i]) > 1 for i in axes), {})
+    operands = list(lazy.values())
+    for count, (is_split, bundle) in enumerate(bundles.items()):
+        name = f"argument-{token}{count}"
+        own = tuple(lengths[axis] if is_split[axis] else (1,) for axis in axes)
+        views = {number: split(array, lengths) for number, array in bundle.items()}
+        blocks: dict[Any, Any] = {
+            (name, *block): _Bundle(block, {number: v[block] for number, v in views.items()})
+            for block in np.ndindex(*map(len, own))
+        }
         # dask spells out every task that hangs on independent layers before it drops those that a
-        # slice does not need. For a grid, a link between the layers spares it that.
-        is_edge = len(blocks) < prod(map(len, lengths))
-        layers = HighLevelGraph.from_collections(name, blocks, operands[-1:] if is_edge else [])
-        operands.append(da.Array(layers, name, own, meta=np.empty((0,) * len(axes), array.dtype)))
+        # slice does not need. A link between the layers spares it that.
+        layers = HighLevelGraph.from_collections(name, blocks, operands[-1:])
+        operands.append(da.Array(layers, name, own, meta=np.empty((0,) * len(axes))))
 
     def layer(task: Any, *pairs: Any, output: Output) -> Any:
         own = dict(enumerate(output.own_sizes.values(), start=len(axes)))
@@ -69,26 +80,43 @@ def lazily(
             meta=np.empty((0,) * (len(axes) + len(own)), output.dtype),
         )
 
-    rooms = None
-    if order is not None:
-        find = partial(_rooms, [f"{output.name}-{token}" for output in function.outputs], order)
-        meta = np.empty((0,) * len(axes))
-        rooms = da.map_blocks(find, chunks=tuple(lengths), name=f"room-{token}", meta=meta)
-    arguments = [item for own in (pieces, rooms) for item in (own, None if own is None else axes)]
+    names = [f"{output.name}-{token}" for output in function.outputs]
+    task = partial(_unpacked, function, tuple(lazy), names, order)
+    arguments = [pieces, None if pieces is None else axes]
     arguments += [item for operand in operands for item in (operand, axes)]
     if len(function.outputs) == 1:
-        return layer(function, *arguments, output=function.outputs[0])
+        return layer(task, *arguments, output=function.outputs[0])
     # The blocks of `joint` are tuples, so that all outputs come from one call.
-    joint = layer(function, *arguments, output=Output("all outputs", float))
+    joint = layer(task, *arguments, output=Output("all outputs", float))
     return tuple(
         layer(getitem, joint, axes, number, None, output=output)
         for number, output in enumerate(function.outputs)
     )
 
 
-def _rooms(names: Sequence[str], order: Sequence[int], block_id: tuple[int, ...]) -> Any:
-    """For each output, a call that claims its place. The block's own task must make it."""
-    return [partial(room, name, order, block_id) for name in names]
+@dataclass(frozen=True)
+class _Bundle:
+    """A block of some arguments, by their numbers. Its `index` is 0 where they are not split."""
+
+    index: tuple[int, ...]
+    views: dict[int, np.ndarray]
+
+
+def _unpacked(
+    function: BlockFunction,
+    lazy: Sequence[int],
+    names: Sequence[str],
+    order: Sequence[int] | None,
+    pieces: Any,
+    *operands: Any,
+) -> Any:
+    """One task. Its operands are blocks of the `lazy` arguments, and then bundles of the others."""
+    arrays, bundles = dict(zip(lazy, operands, strict=False)), operands[len(lazy) :]
+    for bundle in bundles:
+        arrays |= bundle.views
+    index = [max(along) for along in zip(*(bundle.index for bundle in bundles), strict=True)]
+    rooms = None if order is None else [room(name, order, index) for name in names]
+    return function(pieces, rooms, *map(arrays.get, range(len(arrays))))
 
 
 def split(
