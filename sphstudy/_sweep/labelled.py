@@ -32,7 +32,7 @@ def apply(
     setup: float = 0.0,
     sharing: Collection[str] = (),
     reuse: Reuse = None,
-    probes: int = 256,
+    probes: int = 4096,
     digested: bool = True,
     cumulative: str | None = None,
     sliced: bool = True,

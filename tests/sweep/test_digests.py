@@ -108,6 +108,11 @@ def test_a_part_that_was_joined_on_is_still_taken():
     assert recomputed(joined, [612]) == {612}
 
 
+def test_a_change_in_the_first_part_rules_out_the_others():
+    joined = xr.concat([marked(rate()), marked(rate(radius=[30]))], "radius")
+    assert recomputed(joined, [612], radius=[10, 20, 30]) == {612}
+
+
 def test_any_kernel_gets_digests_of_its_inputs_and_constants():
     def films(x, scale, rtol, **layers):
         return (1j * scale * sum(layers.values()))[..., None] * [1, 2]

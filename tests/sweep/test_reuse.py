@@ -216,11 +216,11 @@ def test_rounding_at_a_zero_is_no_change():
     extra_calls(ss.sweep(wave, a=a * (1 + 1e-15), b=0, chunks=None), 10, a=a, b=0)
 
 
-def test_the_sample_of_a_result_in_many_chunks_is_as_large():
+def test_without_digests_each_wavelength_is_tried():
     call = {"wavelength": np.arange(400, 900), "radius": [10, 20, 30]} | GOLD
     old = ss.decay_rate(**call, chunks=None).drop_encoding()
     with pytest.raises(ValueError, match="differs"):
-        ss.decay_rate(**call, reuse=old.where(abs(old.wavelength - 820) > 4, old * 1.01).chunk(20))
+        ss.decay_rate(**call, reuse=old.where(old.wavelength != 820, old * 1.01).chunk(20))
 
 
 def test_a_parameter_left_to_its_default_is_refused_but_a_tag_is_not():

@@ -100,16 +100,25 @@ def unchanged(
     kept = dict(indices)
     for names, values in (digest for digest in digests if inputs.keys() >= set(digest.names)):
         had = _at(values, indices)
-        is_same = (had == _digest(names, inputs)) | (had == _UNKNOWN)
+        is_same, is_unknown = had == _digest(names, inputs), had == _UNKNOWN
         for dim in values.dims:
             is_same = is_same | (indices[dim] == MISSING)
+        # Once an input is seen to have changed, a part without digests is no longer believed.
+        if (is_same | is_unknown).values.all():
+            continue
         if not is_same.values.any():
             return None
-        if not is_same.values.all():
-            # Any one index can rule a point out. That which has the dimensions stays smallest.
-            dim = max(kept, key=lambda dim: len(set(kept[dim].dims) & set(is_same.dims)))
-            kept[dim] = kept[dim].where(is_same, MISSING)
+        # Any one index can rule a point out. That which has the dimensions stays smallest.
+        dim = max(kept, key=lambda dim: len(set(kept[dim].dims) & set(is_same.dims)))
+        kept[dim] = kept[dim].where(is_same, MISSING)
     return kept
+
+
+def unvouched(digests: Sequence[Digest], inputs: Variables, labels: Variables) -> set[Hashable]:
+    """The dimensions along which an input could have changed without these digests showing it."""
+    known = {name for names, values in digests if values.values.all() for name in names}
+    others = (v for n, v in inputs.items() if n not in known and not _is_coordinate(n, v, labels))
+    return {dim for variable in others for dim in variable.dims}
 
 
 def _is_coordinate(name: str, variable: xr.Variable, labels: Variables) -> bool:

@@ -12,7 +12,7 @@ from sphstudy import _hooks
 from sphstudy._notices import SphstudyWarning, warn
 from sphstudy._sweep.blocks import BlockFunction
 from sphstudy._sweep.outputs import Output
-from sphstudy._sweep.reuse.digests import origin_of, unchanged
+from sphstudy._sweep.reuse.digests import origin_of, unchanged, unvouched
 from sphstudy._sweep.reuse.matching import locate, same
 from sphstudy._sweep.reuse.pieces import Earlier
 from sphstudy._sweep.reuse.probing import probe
@@ -34,7 +34,7 @@ def trusted(
 ) -> Earlier | None:
     """The part of `reuse` that this sweep can take, if any. A result of another sweep is refused.
 
-    `labels` are all the coordinates of the new result; about `probes` points are recomputed.
+    `labels` are all the coordinates of the new result; at most `probes` points are recomputed.
     `deciding` is what the digests of `reuse` must match, if it has any.
     """
     old = _variables(opened(reuse), function.outputs)
@@ -66,9 +66,11 @@ def trusted(
         )
         return None
     values = [old.variables[o.name].transpose(*indices, *o.own_sizes) for o in function.outputs]
-    if (sound := probe(Earlier(values, indices), function, new, inputs, rtol, probes)) is None:
-        return None
     digests = [digest for o in origins.values() for digest in o.digests_at(old.coords.variables)]
+    suspect = unvouched(digests, deciding, new)
+    sound = probe(Earlier(values, indices), function, new, inputs, rtol, probes, suspect)
+    if sound is None:
+        return None
     if (kept := unchanged(indices, digests, deciding)) is None:
         warn("reuse has other materials or settings, so all points are computed.", SphstudyWarning)
         return None

@@ -14,7 +14,7 @@ from sphstudy._sweep.parameters import described_point
 from sphstudy._sweep.reuse.matching import check_combinations, connected
 from sphstudy._sweep.reuse.pieces import Earlier, computed, is_known
 
-_FEWEST, _SPARE = 3, 4096
+_FEWEST, _ENOUGH, _SPARE = 3, 256, 4096
 # Labels match to 1e-12, and a resonance magnifies that.
 _AGREEMENT, _OF_THE_LARGEST = 1e-10, 1e-12
 
@@ -26,11 +26,16 @@ def probe(
     inputs: Mapping[str, xr.Variable],
     rtol: float,
     most: int,
+    suspect: set[Hashable],
 ) -> list[xr.Variable] | None:
-    """The values of `earlier` that may be taken, if it seems to have any. Others' are refused."""
+    """The values of `earlier` that may be taken, if it seems to have any. Others' are refused.
+
+    As far as `most` points allow, each is tried along the `suspect` dimensions.
+    """
     shared = _Shared(earlier.indices)
     named = {dim for v in arguments.values() if is_label(v) for dim in v.dims}
-    count = min(most, max(_FEWEST, prod(shared.lengths) // 8, shared.longest_along(named)))
+    count = min(_ENOUGH, max(_FEWEST, prod(shared.lengths) // 8, shared.longest_along(named)))
+    count = min(most, max(count, shared.longest_along(suspect)))
     is_large = prod(map(len, earlier.values[0].chunks or ())) > count  # A point may cost a chunk.
     for spare in (0, _SPARE) if is_large else (_SPARE,):
         rows = shared.sample(count, spare)
