@@ -16,6 +16,7 @@ from numba.core import event
 from numba.extending import intrinsic, overload
 
 from sphstudy._jit import cache
+from sphstudy._jit.callees import Pipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -82,7 +83,8 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         update_wrapper(self, function)
         self.py_func, self._options, self._name = function, options, function.__name__
-        overload(self, jit_options=options, strict=False)(lambda *_: function)
+        self.as_callee = options | {"pipeline_class": Pipeline}
+        overload(self, jit_options=self.as_callee, strict=False)(lambda *_: function)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         if self.entry.signatures:
@@ -113,6 +115,10 @@ def _compiler(**options: Any) -> Callable[[F], F]:
 #: Compile with IEEE arithmetic, except that a·b + c may be fused.
 compiled = _compiler(fastmath={"contract"})
 
+#: For a kernel that Python calls, and that allocates nothing. It and all that it calls then count
+#: no references to arrays, which compiles sooner and runs faster.
+borrowing = _compiler(fastmath={"contract"}, _nrt=False)
+
 #: For a long function in a loop that should vectorise: the compiler would leave it as a call.
 inlined = _compiler(fastmath={"contract"}, forceinline=True)
 
@@ -121,6 +127,22 @@ compiled_exact = _compiler()
 
 #: Also let sums be reordered, so that a reduction can use vector instructions.
 compiled_sum = _compiler(fastmath={"contract", "reassoc"})
+
+
+def by_field(field: str, present: F, absent: F) -> F:
+    """For compiled code: one of two kernels, by whether its first argument's records have `field`.
+
+    The other is not compiled.
+    """
+
+    def choose(records: Any, *_: Any) -> Any:
+        return cast(Any, present if field in records.dtype.fields else absent).py_func
+
+    def either(*_: Any) -> None:
+        raise NotImplementedError("Only compiled code can call this.")
+
+    overload(either, jit_options=cast(Any, present).as_callee, strict=False)(choose)
+    return cast(F, either)
 
 
 @intrinsic

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._special.legendre_p import advance
-from sphstudy._special.legendre_q import top_slope, upwards
+from sphstudy._special.legendre_q import last_slope, upwards
 
 Real = NDArray[np.float64]
 Whole = NDArray[np.int64]
@@ -48,21 +48,21 @@ def first_kind(n: Whole, m: Whole, x: Real, mantissa: Real, exponent: Whole) -> 
 
 
 @compiled
-def _order_zero(excess: float, top: int) -> tuple[Real, Whole, Real]:
-    """Q_n as mantissa and exponent, and D_n / Q_n as in `legendre_q`, for n up to `top`."""
-    q, powers, slopes = np.empty(top + 1), np.zeros(top + 1, np.int64), np.empty(top + 1)
-    if top * top * excess < 0.5:
+def _order_zero(excess: float, n_max: int) -> tuple[Real, Whole, Real]:
+    """Q_n as mantissa and exponent, and D_n / Q_n as in `legendre_q`, for n up to `n_max`."""
+    q, powers, slopes = np.empty(n_max + 1), np.zeros(n_max + 1, np.int64), np.empty(n_max + 1)
+    if n_max * n_max * excess < 0.5:
         # Q_n has hardly begun to fall: going up is stable, and the continued fraction is slow.
         upwards(excess, q, slopes)
-        for n in range(top + 1):
+        for n in range(n_max + 1):
             slopes[n] /= q[n]
         return q, powers, slopes
     q[0] = 0.5 * math.log1p(2.0 / excess)
     slopes[0] = 1.0 / q[0]
-    slopes[top] = top_slope(top, excess)
-    for n in range(top, 1, -1):
+    slopes[n_max] = last_slope(n_max, excess)
+    for n in range(n_max, 1, -1):
         slopes[n - 1] = (2 * n - 1) * excess + n * slopes[n] / (n + slopes[n])
-    for n in range(1, top + 1):
+    for n in range(1, n_max + 1):
         q[n], shift = math.frexp(q[n - 1] * n / (n + slopes[n]))
         powers[n] = powers[n - 1] + shift
     return q, powers, slopes
@@ -73,11 +73,11 @@ def second_kind(n: Whole, m: Whole, xi: Real, mantissa: Real, exponent: Whole) -
     """Q_n^m(ξ). Neighbours that share ξ share one recurrence in n; that in m is stable upwards."""
     start = 0
     while start < len(xi):
-        stop, top, excess = start, 0, xi[start] - 1.0
+        stop, n_max, excess = start, 0, xi[start] - 1.0
         while stop < len(xi) and xi[stop] == xi[start]:
-            top = max(top, n[stop])
+            n_max = max(n_max, n[stop])
             stop += 1
-        q, powers, slopes = _order_zero(excess if excess > 0.0 else 1.0, top)
+        q, powers, slopes = _order_zero(excess if excess > 0.0 else 1.0, n_max)
         root = math.sqrt(excess) * math.sqrt(excess + 2.0)
         for i in range(start, stop):
             degree = n[i]

@@ -1,7 +1,6 @@
 """Complex arithmetic for compiled loops that should vectorise."""
 
-import numpy as np
-from numpy.typing import NDArray
+import math
 
 from sphstudy._jit import compiled
 
@@ -26,12 +25,6 @@ def reciprocal(z: complex) -> complex:
 
 
 @compiled
-def load(table: NDArray[np.float64], row: int, j: int | np.uint64) -> complex:
-    """A number kept in two rows. A loop that writes to complex arrays would not vectorise."""
-    return complex(table[row, j], table[row + 1, j])
-
-
-@compiled
-def store(table: NDArray[np.float64], row: int, j: int | np.uint64, z: complex) -> None:
-    """The reverse of `load`."""
-    table[row, j], table[row + 1, j] = z.real, z.imag
+def magnitude(z: complex) -> float:
+    """A cheap bound on |z|."""
+    return math.fabs(z.real) + math.fabs(z.imag)

@@ -32,7 +32,7 @@ def lowest_q(delta: float) -> float:
 
 
 @compiled
-def top_slope(order: int, excess: float) -> float:
+def last_slope(order: int, excess: float) -> float:
     """D_n / Q_n from its continued fraction, by the modified Lentz method.
 
     The partial denominators are (2n+1)(ξ−1), 1/(n+1), (2n+3)(ξ−1), 1/(n+2), ... As they are
@@ -62,16 +62,16 @@ def upwards(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> No
 @compiled
 def legendre_q(excess: float, q: NDArray[np.float64], d: NDArray[np.float64]) -> None:
     """Fill `q` with Q_n and `d` with D_n, for n = 0 to len(q) − 1, at ξ = 1 + `excess`."""
-    top = len(q) - 1
-    if top < 32 and 2.0 * excess * top * top < 1.0 and excess < 0.01:
+    n_max = len(q) - 1
+    if n_max < 32 and 2.0 * excess * n_max * n_max < 1.0 and excess < 0.01:
         # The continued fraction would be long, and P_n < 1.3 cannot swamp Q_n on the way up.
         upwards(excess, q, d)
         return
-    d[top] = top_slope(top, excess)
-    for n in range(top, 0, -1):
+    d[n_max] = last_slope(n_max, excess)
+    for n in range(n_max, 0, -1):
         d[n - 1] = (2 * n - 1) * excess + n * d[n] / (n + d[n])
     q[0] = 1.0 / d[0]
     d[0] = 1.0
-    for n in range(1, top + 1):
+    for n in range(1, n_max + 1):
         q[n] = q[n - 1] * n / (n + d[n])
         d[n] *= q[n]

@@ -6,6 +6,9 @@
 u is stable downwards and s upwards, from s_0 = ix. u depends on z² alone, so it needs no square
 root of the permittivity and is regular where that is zero. Both recurrences carry a small
 imaginary part at full relative accuracy, which is what weak absorption and radiation need.
+
+They are the three-term recurrence of DLMF §10.51 in ratios; the first is Bohren and Huffman's
+(4.89) for the logarithmic derivative.
 """
 
 import math
@@ -14,21 +17,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, inlined
-from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.complexes import magnitude, norm, reciprocal, scaled
 
-#: Stands in for a denominator that rounds to exactly zero, at a zero of ψ_n.
+#: Changes only a denominator that rounds to exactly zero, at a zero of ψ_n.
 _TINY = 1e-30
 
 
 @inlined
 def _inverse(z: complex) -> complex:
-    return reciprocal(z if z != 0 else complex(_TINY))
+    return reciprocal(complex(z.real + _TINY, z.imag))
 
 
 @inlined
 def is_faint(step: complex, z2: complex) -> bool:
     """Whether changing z² by `step` changes a wave too little for a subtraction to tell."""
-    return norm(step) * (abs(z2.real) + abs(z2.imag) + 4) < norm(z2)
+    return norm(step) * (magnitude(z2) + 4) < norm(z2)
+
+
+@inlined
+def step_u(order: float, z2: complex, u: complex) -> complex:
+    """u from the same one order higher."""
+    return _inverse((2 * order + 3) - z2 * u)
 
 
 @inlined
@@ -47,8 +56,7 @@ def step_down(
     which nothing cancels. Its rounding errors grow with `step`, so elsewhere it is better to
     subtract.
     """
-    new_in = _inverse((2 * order + 3) - z2_in * u_in)
-    new_out = _inverse((2 * order + 3) - z2_out * u_out)
+    new_in, new_out = step_u(order, z2_in, u_in), step_u(order, z2_out, u_out)
     if is_faint(step, z2_out):
         return new_in, new_out, new_in * new_out * (step * u_in + z2_out * change)
     return new_in, new_out, new_in - new_out
@@ -58,7 +66,19 @@ def step_down(
 def step_up(order: float, z2: complex, s: complex) -> complex:
     """s from the same one order lower. An imaginary part that no longer counts is dropped."""
     s = z2 * _inverse((2 * order - 1) - s)
-    return s if abs(s.imag) > 1e-140 else complex(s.real)
+    return s if math.fabs(s.imag) > 1e-140 else complex(s.real)
+
+
+@inlined
+def step_outgoing(
+    order: float, over_z: complex, times_z: complex, xi: complex, below: complex
+) -> tuple[complex, complex]:
+    """ξ_n(z) and z ξ_{n−1}(z), both over ξ_n(z₀), from the same one order lower.
+
+    With r = ξ_{n−1}(z₀)/ξ_n(z₀), `over_z` is r/z and `times_z` is r·z. By reciprocity, these are
+    also the coefficients of a dipole at z in the waves that are regular at the centre.
+    """
+    return over_z * (scaled(xi, 2 * order - 1) - below), times_z * xi
 
 
 @compiled
@@ -75,25 +95,24 @@ def recurrence_start(order: int, z2: complex) -> int:
     if order > 2 * size:  # Each step takes the error down by about (z/2n)².
         return order + 1 + int(19 / math.log(1.8 * (order + 1) / (size + 1e-30)))
     # Absorption makes the recurrence forget its start long before the turning point n = |z|.
-    damping = math.sqrt(max(size2 - z2.real, 0.0) / 2)  # |Im z|
+    damping = math.sqrt(math.fabs(size2 - z2.real) / 2)  # |Im z|
     damped = math.sqrt(order * order + 50 * size2 / damping) + 16
-    if damped < 0.5 * size:
-        return int(damped)
-    return last_order(size, 50.0) + max(order - int(size), 0)
+    undamped = last_order(size, 50.0) + (order - size if order > size else 0.0)
+    return int(damped if damped < undamped else undamped)
 
 
 @compiled
-def regular(y: float, sine: float, cosine: float, top: int, psi: NDArray[np.float64]) -> None:
-    """Fill psi[:top + 1] with ψ_n(y) by Miller's method; the error is of the size of ψ_top.
+def regular(y: float, sine: float, cosine: float, n_max: int, psi: NDArray[np.float64]) -> None:
+    """Fill psi[:n_max + 1] with ψ_n(y) by Miller's method; the error is of the size of ψ_top.
 
     The scale comes from ψ_0 sin y + ψ_{−1} cos y = 1, which holds at the zeros of either too.
     """
     above, here, inverse = 0.0, 1e-100, 1.0 / y
-    for n in range(top, -1, -1):
+    for n in range(n_max, -1, -1):
         psi[n] = here
         above, here = here, (2 * n + 1) * inverse * here - above
     factor = 1.0 / (above * sine + here * cosine)
-    for n in range(top + 1):
+    for n in range(n_max + 1):
         psi[n] *= factor
 
 

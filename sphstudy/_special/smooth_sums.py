@@ -1,4 +1,8 @@
-"""Sums over many orders of terms that are smooth in the order, at a cost that is logarithmic."""
+"""Sums over many orders of terms that are smooth in the order, at a cost that is logarithmic.
+
+The orders are cut into panels. One of level k has NODES·2^k of them, and is summed from NODES
+fractional orders by the Gauss rule for sums over integers. At level 0 that is the plain sum.
+"""
 
 import math
 
@@ -10,11 +14,12 @@ from sphstudy._jit import fma, inlined
 _EXP_SERIES = np.array([1 / math.factorial(k) for k in range(13, -1, -1)])
 
 
-def gauss_rules(count: int, levels: int) -> NDArray[np.float64]:
+def _gauss_rules(count: int, levels: int) -> NDArray[np.float64]:
     """`count` nodes, and their weights, for the sum over 0, 1, ..., count·2^k − 1, indexed by k.
 
     They are the eigenvalues, and the squared first components of the eigenvectors, of the
-    recurrence matrix of the discrete Chebyshev polynomials (the method of Golub and Welsch).
+    recurrence matrix of the discrete Chebyshev polynomials (Golub and Welsch, Math. Comp. 23,
+    221, 1969).
     """
     length = count * 2.0 ** np.arange(levels)[:, None]
     j = np.arange(1, count)
@@ -24,6 +29,23 @@ def gauss_rules(count: int, levels: int) -> NDArray[np.float64]:
     rules = np.stack([nodes + (length - 1) / 2, length * vectors[:, 0] ** 2], axis=1)
     rules[0] = np.arange(count), np.ones(count)  # A resonance would feel the rounding.
     return rules
+
+
+def _differences(rules: NDArray[np.float64]) -> NDArray[np.float64]:
+    x = 2 * (rules[:, 0] + 0.5) / rules[:, 1].sum(axis=1, keepdims=True) - 1
+    highest = 1 / (x[:, :, None] - x[:, None, :] + np.eye(NODES)).prod(axis=2)
+    return np.stack([highest, highest * x / 2], axis=1)
+
+
+#: A multiple of the widest vector.
+NODES = 16
+
+#: [level, nodes or weights, node]
+RULES = _gauss_rules(NODES, 29)
+
+#: Weights for the two highest divided differences on a panel scaled to [−1, 1], likewise. They tell
+#: whether a pole is near it.
+DIFFERENCES = _differences(RULES)
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The full-wave (Mie) series. `response` has what a particle does to each order."""
+"""The full-wave (Mie) series. `response` has a particle's T-matrix."""
 
 from sphstudy._kernels.sphere.emission import rates
 

@@ -1,7 +1,7 @@
 """The dimensionless arguments of the Mie solver.
 
-A resonance with quality factor Q multiplies the rounding error of k1·a and of ε by Q, and the echo
-of a distant emitter has the phase 2·k1·d. So each argument comes with what its rounding dropped.
+A resonance with quality factor Q multiplies the rounding error of k1·a and of ε by Q, and the wave
+that returns to a distant emitter has the phase 2·k1·d. So each comes with what rounding dropped.
 """
 
 import math
@@ -25,7 +25,7 @@ class Arguments(NamedTuple):
 
 
 def _excess(a: Real, b: Real | float, product: Real) -> Real:
-    """a·b − `product`, exactly, for a `product` within rounding of a·b (Dekker's method)."""
+    """a·b − `product`, exactly, for a `product` within rounding of a·b (Dekker, 1971)."""
     a_high, b_high = (134217729.0 * v - (134217729.0 * v - v) for v in (a, b))
     a_low, b_low = a - a_high, b - b_high
     return (a_high * b_high - product) + a_high * b_low + a_low * b_high + a_low * b_low

@@ -1,46 +1,29 @@
-"""Carrying a solution of the radial equation out of the core, through a shell and across a face.
+"""Carrying a solution of the radial equation out of the core, through a shell, over an interface.
 
 In a layer the solution is A (g − t h), with g and h scaled to 1 at the radius in hand. Here g grows
 in the direction of travel and h fades: outwards they are ψ and ζ, and inwards ζ and ψ. Their
-logarithmic derivatives are P = zψ′/ψ = n + 1 − z²u and X = zζ′/ζ = s − n, and W = P − X.
+logarithmic derivatives are P = zψ′/ψ = n + 1 − z²u and X = zζ′/ζ = s − n, and W = P − X. The
+boundary conditions are those of Bohren and Huffman, §4.3 and §8.1.
 
-Carrying t, rather than the solution's own logarithmic derivative, keeps the digits of a faint echo
-from deep within. The power absorbed so far is carried beside it, since it can be 1e-8 of the terms
-of which it is the imaginary part. It is exactly 0 without loss.
+Yang (Appl. Opt. 42, 1710, 2003) carries the solution's own logarithmic derivative from layer to
+layer. Carrying t keeps the digits of a faint reflection from deep within. The power absorbed so far
+is carried beside it, since it can be 1e-8 of the terms of which it is the imaginary part. It is
+exactly 0 without loss.
+
+The loops vectorise where the direction and the kind of order are constants of the call.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from sphstudy._jit import compiled, fma, inlined
-from sphstudy._kernels.arrays import Real
-from sphstudy._kernels.sphere.waves import (
-    CHANGE,
-    RATIO,
-    S_IN,
-    S_OUT,
-    S_START,
-    SOLUTIONS,
-    U_IN,
-    U_OUT,
-    U_START,
-    N,
-)
-from sphstudy._special.complexes import load, norm, reciprocal, scaled, store
-
-#: A solution takes four rows of the table: t, and over |A|² the powers that are absorbed behind
-#: it and that escape to the far field. The electric orders come first, then the magnetic ones.
-T, LOSS, ESCAPE, MAGNETIC, BOTH = 0, 2, 3, 4, 8
-
-#: Rows of the table: a function of n with the particle's poles and no others, then two solutions.
-POLES, REGULAR, OUTGOING = SOLUTIONS, SOLUTIONS + 2, SOLUTIONS + 2 + BOTH
-ROWS = OUTGOING + BOTH
+from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.lanes import Record, load, store
+from sphstudy._special.smooth_sums import NODES
 
 
 class Face(NamedTuple):
-    """What a record of `faces` says of the boundary itself."""
+    """What a record of `faces` says of the interface itself."""
 
     size: float
     inner: complex
@@ -62,15 +45,13 @@ class Solution(NamedTuple):
     """One order just beyond the core."""
 
     t: complex
-    loss: float
+    absorbed: float
     gain: complex  # W/D, where D is the denominator of t
 
 
 @inlined
-def face_of(record: np.void) -> Face:
-    return Face(
-        record["size"], record["inner"], record["outer"], record["contrast"], record["total"]
-    )
+def face_of(record: Record) -> Face:
+    return Face(record.size, record.inner, record.outer, record.contrast, record.total)
 
 
 @inlined
@@ -111,11 +92,11 @@ def mismatch(
 
 
 @inlined
-def _beyond_core(top: complex, bottom: complex, power: float, w: complex) -> Solution:
-    """From t = `top`/`bottom`, and the power absorbed where A = `bottom`/W."""
-    inverse = reciprocal(bottom)
+def _beyond_core(above: complex, below: complex, power: float, w: complex) -> Solution:
+    """From t = `above`/`below`, and the power absorbed where A = `below`/W."""
+    inverse = reciprocal(below)
     gain = w * inverse
-    return Solution(top * inverse, power * norm(gain), gain)
+    return Solution(above * inverse, power * norm(gain), gain)
 
 
 @inlined
@@ -136,133 +117,132 @@ def local_core(
     return _beyond_core(m.pp, m.px, _core_power(n, magnetic, face, u_in), w)
 
 
-@compiled
-def leave_local_core(face: Face, count: int, table: Real) -> None:
-    """Start the REGULAR solution in the first `count` columns."""
-    for j in range(np.uint64(count)):
-        n, u_in, u_out = table[N, j], load(table, U_IN, j), load(table, U_OUT, j)
-        electric = local_core(
-            n, False, face, u_in, u_out, load(table, CHANGE, j), load(table, S_OUT, j)
-        )
-        magnetic = local_core(
-            n, True, face, u_in, u_out, load(table, CHANGE, j), load(table, S_OUT, j)
-        )
-        store(table, REGULAR + T, j, electric.t)
-        store(table, REGULAR + MAGNETIC + T, j, magnetic.t)
-        table[REGULAR + LOSS, j], table[REGULAR + MAGNETIC + LOSS, j] = electric.loss, magnetic.loss
-        store(table, POLES, j, electric.gain)
+@inlined
+def _start(block: Record, magnetic: bool, j: int, solution: Solution) -> None:
+    kind = block.regular.magnetic if magnetic else block.regular.electric
+    store(kind.t, j, solution.t)
+    kind.absorbed[j] = solution.absorbed
+    if not magnetic:
+        store(block.poles, j, solution.gain)
 
 
 @compiled
-def leave_nonlocal_core(core: np.void, count: int, table: Real) -> None:
-    """The same where the logarithmic derivative beyond is (m_out Z + `above`)/(m_in + `below`).
+def leave_local_core(face: Face, block: Record) -> None:
+    """Start the regular solution."""
+    for j in range(NODES):
+        n, u_in, u_out = block.n[j], load(block.inner.u, j), load(block.outer.u, j)
+        change, s = load(block.change, j), load(block.outer.s, j)
+        _start(block, False, j, local_core(n, False, face, u_in, u_out, change, s))
+        _start(block, True, j, local_core(n, True, face, u_in, u_out, change, s))
 
-    Row U_START holds u_n(k_L a).
+
+@inlined
+def _nonlocal_core(core: Record, block: Record, magnetic: bool, j: int) -> Solution:
+    """The logarithmic derivative beyond the core is (m_out Z + `above`)/(m_in + `below`)."""
+    face, x2, n = face_of(core), core.size * core.size, block.n[j]
+    u_in, u_out, s = load(block.inner.u, j), load(block.outer.u, j), load(block.outer.s, j)
+    z, p = (n + 1) - x2 * face.inner * u_in, (n + 1) - x2 * face.outer * u_out
+    if magnetic:
+        above, below = -x2 * face.contrast * core.d_par, 0j
+        extra = above
+    else:
+        delta = core.coupling * reciprocal(n - core.longitudinal * load(block.start.u, j))
+        above = n * (n + 1) * (face.outer * delta - face.contrast * core.d_perp)
+        below = face.contrast * z * core.d_par
+        extra = z * below.conjugate()
+        extra += above * reciprocal(face.outer) * (face.inner + below).conjugate()
+    m = mismatch(n, magnetic, face, u_in, u_out, load(block.change, j), 0j, s)
+    return _beyond_core(
+        m.pp + (above - below * p),
+        m.px + (above - below * (s - n)),
+        _core_power(n, magnetic, face, u_in) - extra.imag / face.size,
+        wronskian(n, scaled(face.outer, x2), u_out, s),
+    )
+
+
+@compiled
+def leave_nonlocal_core(core: Record, block: Record) -> None:
+    """The same with longitudinal waves, whose u_n is in `block.start`, or a surface response.
+
+    The first follows Ruppin (Phys. Rev. Lett. 31, 1434, 1973), and the second Gonçalves and others
+    (Nat. Commun. 11, 366, 2020).
     """
-    face = face_of(core)
-    x2 = face.size * face.size
-    for j in range(np.uint64(count)):
-        n, u_in, u_out, s = (
-            table[N, j],
-            load(table, U_IN, j),
-            load(table, U_OUT, j),
-            load(table, S_OUT, j),
-        )
-        z, p = (n + 1) - x2 * face.inner * u_in, (n + 1) - x2 * face.outer * u_out
-        delta = core["coupling"] * reciprocal(n - core["longitudinal"] * load(table, U_START, j))
-        for row in (REGULAR + MAGNETIC, REGULAR):
-            magnetic = row != REGULAR
-            if magnetic:
-                above, below = -x2 * face.contrast * core["d_par"], 0j
-                extra = above
-            else:
-                above = n * (n + 1) * (face.outer * delta - face.contrast * core["d_perp"])
-                below = face.contrast * z * core["d_par"]
-                extra = z * below.conjugate()
-                extra += above * reciprocal(face.outer) * (face.inner + below).conjugate()
-            m = mismatch(n, magnetic, face, u_in, u_out, load(table, CHANGE, j), 0j, s)
-            t, table[row + LOSS, j], gain = _beyond_core(
-                m.pp + (above - below * p),
-                m.px + (above - below * (s - n)),
-                _core_power(n, magnetic, face, u_in) - extra.imag / face.size,
-                wronskian(n, scaled(face.outer, x2), u_out, s),
-            )
-            store(table, row + T, j, t)
-            store(table, POLES, j, gain)  # The electric order's, which comes last
+    for j in range(NODES):
+        _start(block, False, j, _nonlocal_core(core, block, False, j))
+        _start(block, True, j, _nonlocal_core(core, block, True, j))
 
 
-@compiled
-def cross_face(face: Face, count: int, table: Real, solution: int) -> None:
-    """Take the `solution` of that row to the other side, by the two boundary conditions."""
-    inwards = solution == OUTGOING
+@inlined
+def _cross_face(face: Face, block: Record, inwards: bool, magnetic: bool) -> None:
     behind, ahead = (face.outer, face.inner) if inwards else (face.inner, face.outer)
+    solution, side = (block.outgoing, block.inner) if inwards else (block.regular, block.outer)
+    kind, weight = (solution.magnetic, 1 + 0j) if magnetic else (solution.electric, behind)
     z2, typical = scaled(ahead, face.size * face.size), math.sqrt(norm(behind) + norm(ahead))
-    u_ahead, s_ahead = (U_IN, S_IN) if inwards else (U_OUT, S_OUT)
-    for row in (solution, solution + MAGNETIC):
-        magnetic = row != solution
-        weight = 1 + 0j if magnetic else behind
-        for j in range(np.uint64(count)):
-            n, t = table[N, j], load(table, row + T, j)
-            m = mismatch(
-                n,
-                magnetic,
-                face,
-                load(table, U_IN, j),
-                load(table, U_OUT, j),
-                load(table, CHANGE, j),
-                load(table, S_IN, j),
-                load(table, S_OUT, j),
-            )
-            growing, fading = (m.xx, m.pp) if inwards else (m.pp, m.xx)
-            inverse = reciprocal(m.px - t * fading)
-            gain = wronskian(n, z2, load(table, u_ahead, j), load(table, s_ahead, j)) * inverse
-            store(table, row + T, j, (growing - t * m.xp) * inverse)
-            table[row + LOSS, j] *= norm(gain * weight)
-            table[row + ESCAPE, j] *= norm(gain * weight)
-            poles = load(table, POLES, j)
-            store(table, POLES, j, poles if magnetic else poles * scaled(gain, typical))
+    for j in range(NODES):
+        n, t, change = block.n[j], load(kind.t, j), load(block.change, j)
+        u_in, u_out = load(block.inner.u, j), load(block.outer.u, j)
+        s_in, s_out = load(block.inner.s, j), load(block.outer.s, j)
+        m = mismatch(n, magnetic, face, u_in, u_out, change, s_in, s_out)
+        growing, fading = (m.xx, m.pp) if inwards else (m.pp, m.xx)
+        inverse = reciprocal(m.px - t * fading)
+        gain = wronskian(n, z2, load(side.u, j), load(side.s, j)) * inverse
+        store(block.behind.magnetic if magnetic else block.behind.electric, j, t)
+        store(kind.t, j, (growing - t * m.xp) * inverse)
+        kind.absorbed[j] *= norm(gain * weight)
+        kind.radiated[j] *= norm(gain * weight)
+        if not magnetic:
+            store(block.poles, j, load(block.poles, j) * scaled(gain, typical))
+
+
+@inlined
+def cross_face(face: Face, block: Record, inwards: bool) -> None:
+    """Take the regular solution to the outer side, or the outgoing one `inwards`."""
+    _cross_face(face, block, inwards, False)
+    _cross_face(face, block, inwards, True)
 
 
 @inlined
 def _standing_flux(growing: complex, fading: complex, t: complex) -> float:
-    """Im(f* r f′/m) for f = g − t h, less the part that the Wronskian keeps from face to face."""
+    """Im(f* r f′/m) for f = g − t h, less the part that the Wronskian keeps between interfaces."""
     return growing.imag + (norm(t) - 2 * t.real) * fading.imag
 
 
-@compiled
-def cross_shell(
-    epsilon: complex,
-    x_start: float,
-    x_end: float,
-    count: int,
-    table: Real,
-    solution: int,
+@inlined
+def _cross_shell(
+    epsilon: complex, x_start: float, x_end: float, block: Record, inwards: bool, magnetic: bool
 ) -> None:
-    """Take a `solution` through a shell: outwards to the rows IN, or inwards to the rows OUT.
+    solution, end = (block.outgoing, block.outer) if inwards else (block.regular, block.inner)
+    z2_start, z2_end = scaled(epsilon, x_start * x_start), scaled(epsilon, x_end * x_end)
+    sign = 0.0 if epsilon.imag == 0 else 1.0 if inwards else -1.0
+    kind = solution.magnetic if magnetic else solution.electric
+    weight = 1 + 0j if magnetic else reciprocal(epsilon)
+    for j in range(NODES):
+        n, t, zeta = block.n[j], load(kind.t, j), load(block.ratio, j)
+        g0, h0 = (n + 1) - z2_start * load(block.start.u, j), load(block.start.s, j) - n
+        g1, h1 = (n + 1) - z2_end * load(end.u, j), load(end.s, j) - n
+        # ψζ is proportional to r/W, which gives ψ's ratio from ζ's even at a zero of ψ.
+        if inwards:
+            g0, h0, g1, h1 = h0, g0, h1, g1
+            back, on = zeta, scaled(zeta * (g0 - h0) * reciprocal(g1 - h1), x_end / x_start)
+        else:
+            back, on = scaled(zeta * (g1 - h1) * reciprocal(g0 - h0), x_start / x_end), zeta
+        new = t * back * on
+        store(kind.t, j, new)
+        kept = 2 * on.imag * ((t * back).conjugate() * weight * (g1 - h1)).real
+        flux = (_standing_flux(weight * g1, weight * h1, new) + kept) / x_end
+        flux -= norm(back) * _standing_flux(weight * g0, weight * h0, t) / x_start
+        kind.absorbed[j] = kind.absorbed[j] * norm(back) + sign * flux
+        kind.radiated[j] *= norm(back)
+
+
+@inlined
+def cross_shell(
+    epsilon: complex, x_start: float, x_end: float, block: Record, inwards: bool
+) -> None:
+    """Take the regular solution from `start` to `inner`, or the outgoing one `inwards` to `outer`.
 
     What the shell absorbs is the difference of the fluxes at its ends, written so that each term
     is proportional to Im ε.
     """
-    inwards = solution == OUTGOING
-    u_end, s_end = (U_OUT, S_OUT) if inwards else (U_IN, S_IN)
-    z2_start, z2_end = scaled(epsilon, x_start * x_start), scaled(epsilon, x_end * x_end)
-    sign = 0.0 if epsilon.imag == 0 else 1.0 if inwards else -1.0
-    for row in (solution, solution + MAGNETIC):
-        weight = reciprocal(epsilon) if row == solution else 1 + 0j
-        for j in range(np.uint64(count)):
-            n, t, zeta = table[N, j], load(table, row + T, j), load(table, RATIO, j)
-            g0, h0 = (n + 1) - z2_start * load(table, U_START, j), load(table, S_START, j) - n
-            g1, h1 = (n + 1) - z2_end * load(table, u_end, j), load(table, s_end, j) - n
-            # ψζ is proportional to r/W, which gives ψ's ratio from ζ's even at a zero of ψ.
-            if inwards:
-                g0, h0, g1, h1 = h0, g0, h1, g1
-                back, on = zeta, scaled(zeta * (g0 - h0) * reciprocal(g1 - h1), x_end / x_start)
-            else:
-                back, on = scaled(zeta * (g1 - h1) * reciprocal(g0 - h0), x_start / x_end), zeta
-            new = t * back * on
-            store(table, row + T, j, new)
-            kept = 2 * on.imag * ((t * back).conjugate() * weight * (g1 - h1)).real
-            flux = (_standing_flux(weight * g1, weight * h1, new) + kept) / x_end
-            flux -= norm(back) * _standing_flux(weight * g0, weight * h0, t) / x_start
-            table[row + LOSS, j] = table[row + LOSS, j] * norm(back) + sign * flux
-            table[row + ESCAPE, j] *= norm(back)
+    _cross_shell(epsilon, x_start, x_end, block, inwards, False)
+    _cross_shell(epsilon, x_start, x_end, block, inwards, True)

@@ -13,7 +13,7 @@ from sphstudy._special.riccati import (
     continue_outwards,
     last_order,
     recurrence_start,
-    step_down,
+    step_u,
     step_up,
 )
 
@@ -23,16 +23,16 @@ DARK = 1e-4
 
 @compiled
 def _radiative(
-    epsilon: complex, x: float, gap: float, magnetic: bool, top: int
+    epsilon: complex, x: float, gap: float, magnetic: bool, n_max: int
 ) -> tuple[float, float]:
-    """Perpendicular and parallel, over Γ0, from `top` orders. It needs max(`top`, 10)·gap ≤ 1."""
-    x2, z2, inner = complex(x * x), scaled(epsilon, x * x), np.empty(top + 1, np.complex128)
+    """Perpendicular and parallel, over Γ0, up to `n_max`. It needs max(`n_max`, 10)·gap ≤ 1."""
+    x2, z2, inner = complex(x * x), scaled(epsilon, x * x), np.empty(n_max + 1, np.complex128)
     u = 0j
-    for n in range(recurrence_start(top, z2), 0, -1):
-        inner[min(n, top)] = u = step_down(float(n), z2, z2, 0j, u, u, 0j)[0]
+    for n in range(recurrence_start(n_max, z2), 0, -1):
+        inner[min(n, n_max)] = u = step_u(float(n), z2, u)
     radial, other = (1 + 0j, epsilon) if magnetic else (epsilon, 1 + 0j)
     s, perpendicular, parallel = complex(0, x), 0.0, 0.0
-    for n in range(1, top + 1):
+    for n in range(1, n_max + 1):
         s, slope = step_up(float(n), x2, s), (n + 1) - z2 * inner[n]
         # On the surface, ψ − aξ = −ix m/(ξ (mX − Z)) with m = ε or 1, and 1/|ξ|² = Im s/x.
         value, derivative = continue_outwards(n, x, gap, radial, slope)
@@ -52,7 +52,7 @@ def amend(faces: Records, gap: Real, magnetic: bool, exponent: float, radiative:
     for i, j in np.ndindex(gap.shape):
         if min(radiative[0, i, j], radiative[1, i, j]) < DARK:
             face = faces[i, 0]
-            top = last_order(face.size * (1 + gap[i, j]), exponent)
-            if max(top, 10) * gap[i, j] <= 1:
-                both = _radiative(face.inner, face.size, float(gap[i, j]), magnetic, top)
+            n_max = last_order(face.size * (1 + gap[i, j]), exponent)
+            if max(n_max, 10) * gap[i, j] <= 1:
+                both = _radiative(face.inner, face.size, float(gap[i, j]), magnetic, n_max)
                 radiative[0, i, j], radiative[1, i, j] = both

@@ -15,13 +15,13 @@ from sphstudy._kernels.sphere.arguments import dimensionless
 from sphstudy._kernels.sphere.faces import Packed, is_complete, pack, permittivities
 from sphstudy._notices import report_nan
 
-#: An emitter nearer to a face than this, over its radius, is on it.
+#: An emitter nearer to an interface than this, over its radius, is on it.
 _ON_A_FACE = 1e-7
 
-#: Stands in for the centre, over the radius of the nearest face.
+#: Stands in for the centre, over the radius of the nearest interface.
 _NEXT_TO_CENTRE = 1e-15
 
-#: Beyond this k1·d, the rounding of the echo's phase would show.
+#: Beyond this k1·d, the rounding of the scattered wave's phase would show.
 _DISTANT = 4.0
 
 _NO_PLACE = (
@@ -128,9 +128,9 @@ def _everywhere(
 
 
 def _nearest_faces(packed: Packed, layer: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The nearest faces that reflect, within and beyond a layer; else −1 and the outermost."""
+    """The nearest interfaces that reflect, within and beyond a layer; else −1 and the outermost."""
     reflects, index = packed.faces["contrast"] != 0, np.arange(packed.faces.shape[1])
-    reflects[:, 0] |= bool(packed.nonlocal_core)
+    reflects[:, 0] |= packed.nonlocal_core
     inner = np.where(reflects, index, -1)[:, :layer].max(axis=1, initial=-1)
     outer = np.where(reflects, index, index[-1])[:, layer:].min(axis=1, initial=index[-1])
     return inner, outer
@@ -157,9 +157,9 @@ def _heights(
 def _outside(
     rows: Rows, packed: Packed, surface: NDArray[np.int64], radius: Real, height: Real
 ) -> Real:
-    """For emitters at a `height` over the face `surface`, which has that `radius`."""
+    """For emitters at a `height` over the interface `surface`, which has that `radius`."""
     faces, gap = packed.faces, height / radius[:, None]
-    x, top = faces["size"][np.arange(len(faces)), surface], tail.last_of_head(faces)
+    x, n_max = faces["size"][np.arange(len(faces)), surface], tail.last_of_head(faces)
     lengths = rows.wavelength[:, None], radius[:, None], height
     error = np.zeros(gap.shape)
     if (x * np.fmax.reduce(gap, axis=1) > _DISTANT).any():
@@ -167,9 +167,9 @@ def _outside(
         error = x[:, None] * true.gap_low + ((true.size - x[:, None]) + true.size_low) * (1 + gap)
     sharpest: Real | float = tail.SHARPEST
     if not packed.layered:
-        top, sharpest = bare.resonances(faces[:, 0], top)
+        n_max, sharpest = bare.resonances(faces[:, 0], n_max)
     decay = 2 * np.log1p(np.fmin.reduce(gap, axis=1))
-    extent = tail.extent(top, x, decay, rows.exponent + sharpest)
+    extent = tail.extent(n_max, x, decay, rows.exponent + sharpest)
     problem = outside.Problem(
         packed, surface + 1, extent, gap, error, rows.magnetic, rows.rtol, rows.exponent
     )

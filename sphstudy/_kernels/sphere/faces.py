@@ -1,4 +1,4 @@
-"""A block of particles as compiled code takes it: a row for each particle, a record for each face.
+"""A block of particles as compiled code takes it: a record for each interface of each particle.
 
 Permittivities are over the medium's and lengths are times its wavenumber k1, so a layer's own
 argument is z = √ε·x.
@@ -42,11 +42,9 @@ _NEXT_TO_ZERO = -1e-30
 
 
 class Packed(NamedTuple):
-    """Each flag is True or None, which makes compiled code leave out all that it stands for."""
-
-    faces: Records  # [particle, face], outwards
-    layered: bool | None  # Or nonlocal: anything but bare
-    nonlocal_core: bool | None
+    faces: Records  # [particle, interface], outwards
+    layered: bool  # Or nonlocal: anything but bare. Only then have the records a "span".
+    nonlocal_core: bool
 
 
 def pack(
@@ -89,7 +87,7 @@ def pack(
         elif isinstance(extra, Feibelman):
             faces["d_perp"][:, 0] = by_row(extra.d_perp) / core
             faces["d_par"][:, 0] = by_row(extra.d_par) / core
-    return Packed(faces, layered or None, True if extra else None)
+    return Packed(faces, layered, extra is not None)
 
 
 def permittivities(epsilon: list[Complex], thickness: list[Real], medium: Real) -> list[Complex]:

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing, compiled
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Real
-from sphstudy._kernels.sphere import emitter, response, tail
-from sphstudy._kernels.sphere.crossing import LOSS, MAGNETIC, REGULAR, T
-from sphstudy._kernels.sphere.emitter import add_tail, find_peak, locate, sum_head, weigh_tail
+from sphstudy._kernels.sphere.emitter import EXPANSION, Peak, add_tail, find_peak, place, sum_head
 from sphstudy._kernels.sphere.faces import Packed, Records
-from sphstudy._kernels.sphere.response import outwards, tabulate
-from sphstudy._kernels.sphere.tail import Extent, halve_rough_panels, lay_panels, place_nodes
-from sphstudy._kernels.sphere.waves import S_OUT, U_IN, U_OUT
-from sphstudy._special.complexes import load, norm, scaled
+from sphstudy._kernels.sphere.response import cross, fill_t_matrix
+from sphstudy._kernels.sphere.table import blocks_for, empty
+from sphstudy._kernels.sphere.tail import Extent, lay_panels, workspace
+from sphstudy._special.complexes import norm, scaled
+from sphstudy._special.lanes import Record, copy, load
 from sphstudy._special.riccati import is_faint, last_order, regular
+from sphstudy._special.smooth_sums import NODES
 
 #: The terms of a large sphere's shift alternate in sign. Rounding may cost their sum this much.
 _SHIFT_FLOOR = 1e-12
@@ -25,16 +25,14 @@ _SHIFT_FLOOR = 1e-12
 #: A resonance is sharp if it is this many times more sensitive than k1·a.
 _SHARP = 1e3
 
-#: Where the rows of `exact.solution` go.
-_GIVEN_ROWS = (*(REGULAR + kind + row for kind in (0, MAGNETIC) for row in (T, T + 1, LOSS)), U_OUT)
-_NOT_GIVEN = np.empty((len(_GIVEN_ROWS), 0))
+_NOT_GIVEN = empty(0)
 
 
 class Problem(NamedTuple):
     """Arrays have a row for each particle, and some a column for each of its emitters."""
 
     packed: Packed
-    counts: NDArray[np.int64]  # The faces that count, from the centre
+    counts: NDArray[np.int64]  # The interfaces that count, from the centre
     extent: Extent
     gap: Real  # d/R from the last of those; NaN where there is no emitter
     error: Real  # What rounding took from k1·R·(1 + `gap`)
@@ -48,7 +46,7 @@ class Problem(NamedTuple):
         return self._replace(
             packed=self.packed._replace(faces=self.packed.faces[one]),
             counts=self.counts[one],
-            extent=Extent(self.extent.top[one], self.extent.last[one]),
+            extent=Extent(self.extent.n_max[one], self.extent.last[one]),
             gap=self.gap[one],
             error=self.error[one],
         )
@@ -58,39 +56,28 @@ class Outcome(NamedTuple):
     """The rates, and where a bare sphere's need the second look of `exact`."""
 
     rates: Real  # [radiative, nonradiative, shift][perpendicular, parallel][particle, emitter]
-    spoilt: NDArray[np.int32]  # How many orders are left out of the shift, as they cancel
+    omitted: NDArray[np.int32]  # How many orders are left out of the shift, as they cancel
     sharp: NDArray[np.bool_]  # For each particle, whether it is near a sharp resonance
 
 
 @compiled
-def _is_sharp(face: np.void, top: int, table: Real) -> bool:
+def _is_sharp(face: Record, block: Record) -> bool:
     """Whether a denominator Z − εX or Z − X is small beside x d/dx of Z."""
-    x2 = face["size"] * face["size"]
-    z2, sharp = scaled(face["inner"], x2), False
-    for n in range(1, top + 1):
-        inside, outside = z2 * load(table, U_IN, n - 1), load(table, S_OUT, n - 1) - n
-        sensitivity = norm(z2 + inside * (inside - (2 * n + 1)))  # By the Riccati equation
+    x2 = face.size * face.size
+    z2, sharp = scaled(face.inner, x2), False
+    for j in range(NODES):
+        n = block.n[j]
+        inside, outside = z2 * load(block.inner.u, j), load(block.outer.s, j) - n
         z = (n + 1) - inside
-        sharp |= sensitivity > _SHARP**2 * min(norm(z - face["inner"] * outside), norm(z - outside))
-    return sharp and not is_faint(scaled(face["contrast"], x2), complex(x2))
+        limit = norm(z2 + inside * (inside - (2 * n + 1))) / (_SHARP * _SHARP)  # Riccati's equation
+        sharp |= (norm(z - face.inner * outside) < limit) | (norm(z - outside) < limit)
+    return sharp and not is_faint(scaled(face.contrast, x2), complex(x2))
 
 
-@compiled
-def _amend(given: Real, magnetic: bool, columns: int, table: Real) -> None:
-    """Take the `given` low orders, and swap the two kinds of order for a magnetic dipole."""
-    for j in range(given.shape[1]):
-        for part in range(len(_GIVEN_ROWS)):
-            table[_GIVEN_ROWS[part], j] = given[part, j]
-    for j in range(columns if magnetic else 0):
-        for row in range(REGULAR, REGULAR + MAGNETIC):
-            table[row, j], table[row + MAGNETIC, j] = table[row + MAGNETIC, j], table[row, j]
-
-
-@compiled
+@borrowing
 def _solve(
     faces: Records,
-    layered: bool | None,
-    nonlocal_core: bool | None,
+    layered: bool,
     counts: NDArray[np.int64],
     extent: Extent,
     gap: Real,
@@ -98,47 +85,51 @@ def _solve(
     magnetic: bool,
     rtol: float,
     exponent: float,
+    allowed: float,
     sequence: NDArray[np.intp],
-    given: Real,
-    work: tuple[NDArray[np.int64], Real, Real, Records, Real, Real],
+    given: Records,
+    table: Records,
+    panels: Records,
+    psi: Real,
+    dipole: Records,
     outcome: Outcome,
 ) -> None:
-    levels, series, table, orders, terms, psi = work
-    rates, spoilt, sharp = outcome
-    # A term can be off by hundreds of roundings, though in a long sum most of that averages out.
-    allowed = max(1e-3 * rtol, _SHIFT_FLOOR) / EPSILON if layered is None else math.inf
+    rates, omitted, sharp = outcome
     for i in sequence:
-        top, x, nodes, panels = extent.top[i], faces[i, counts[i] - 1].size, 0, -1
-        wanted = lay_panels(top, extent.last[i], levels) if top else -1
-        while wanted > panels:
-            panels, nodes = wanted, place_nodes(top, wanted, levels, series, table)
-            outwards(faces[i], counts[i], layered, nonlocal_core, top, nodes, series, table, None)
-            wanted = halve_rough_panels(top, panels, levels, table)
-        if top == 0 or wanted < panels:
+        row, count, n_max = faces[i], counts[i], extent.n_max[i]
+        x, head = row[count - 1].size, blocks_for(n_max)
+        stop = lay_panels(row, count, n_max, extent.last[i], table, panels) if n_max else 0
+        if stop == 0:
             continue
-        if layered is None:
-            sharp[i] = _is_sharp(faces[i, 0], top, table)
-        _amend(given, magnetic, top + nodes, table)
-        tabulate(x, top, table, orders)
-        tail_peak = weigh_tail(x, top, nodes, series, table, terms)
-        peak = find_peak(top, orders, tail_peak)
+        for j in range(count):
+            cross(row, j, n_max, range(head), table, panels)
+        for b in range(0 if layered else head):
+            sharp[i] |= _is_sharp(row[0], table[b])
+        for b in range(len(given)):
+            copy(given[b].regular, table[b].regular)
+            copy(given[b].outer.u, table[b].outer.u)
+        fill_t_matrix(x, n_max, stop, table)
+        tail_peak = find_peak(head, stop, table, Peak(0.0, 0.0))
+        peak = find_peak(0, head, table, tail_peak)
         for j in range(gap.shape[1]):
             if not gap[i, j] > 0:
                 continue
-            at = locate(x, gap[i, j], error[i, j])
+            at = place(x, gap[i, j], error[i, j])
             waves = last_order(at.y, exponent)
             regular(at.y, at.sine, at.cosine, waves, psi)
-            head = sum_head(at, top, waves, rtol, orders, peak, psi)
-            sums = add_tail(
-                head.sums, at, top, 0 if head.converged else nodes, rtol, series, terms, tail_peak
+            first, orders, converged = sum_head(
+                at, x, magnetic, rtol, n_max, table, peak, waves, psi, dipole[0]
             )
-            perpendicular, parallel = sums.echo_perpendicular, sums.echo_parallel
-            if head.size_perpendicular > allowed * math.fabs(perpendicular) or (
-                head.size_parallel > allowed * math.fabs(parallel)
+            # So far out, the power series fail, and the tail is below e^−60.
+            tail = range(head, head if converged or at.y >= 0.6 * n_max else stop)
+            sums = add_tail(first, at, magnetic, rtol, tail, table, panels, tail_peak)
+            perpendicular, parallel = sums.shift_perpendicular, sums.shift_parallel
+            if sums.size_perpendicular > allowed * math.fabs(perpendicular) or (
+                sums.size_parallel > allowed * math.fabs(parallel)
             ):
-                spoilt[i, j] = head.orders
-                perpendicular -= head.sums.echo_perpendicular
-                parallel -= head.sums.echo_parallel
+                omitted[i, j] = orders
+                perpendicular -= first.shift_perpendicular
+                parallel -= first.shift_parallel
             scale = 0.75 / (at.y * at.y * at.y * at.y)
             rates[0, 0, i, j] = 2 * scale * sums.radiative_perpendicular
             rates[0, 1, i, j] = scale * sums.radiative_parallel
@@ -147,20 +138,17 @@ def _solve(
             rates[2, 0, i, j], rates[2, 1, i, j] = -scale * perpendicular, -0.5 * scale * parallel
 
 
-def solve(problem: Problem, given: Real = _NOT_GIVEN) -> Outcome:
-    """The rates. `given` replaces the low orders of the one particle, as from `exact.solution`."""
-    packed, tops, shape = problem.packed, problem.extent.top, problem.gap.shape
-    top = int(tops.max())
-    reach = packed.faces["size"][:, -1] * (1 + np.fmax.reduce(problem.gap, axis=1))
-    psi = np.empty(last_order(float(reach.max(where=tops > 0, initial=0)), problem.exponent) + 2)
-    levels, series = tail.workspace(packed.faces.shape[1])
-    nodes = series.shape[1]
-    tables = response.workspace(top + nodes), np.empty(top + 1, response.ORDER)
-    sums = np.empty((emitter.TERM_ROWS, nodes)), psi
+def solve(problem: Problem, given: Records = _NOT_GIVEN) -> Outcome:
+    """The rates. `given` replaces the head of the one particle, as from `exact.solution`."""
+    (faces, layered, _), n_max, shape = problem.packed, problem.extent.n_max, problem.gap.shape
+    reach = faces["size"][:, -1] * (1 + np.fmax.reduce(problem.gap, axis=1))
+    psi = np.empty(int(2 * reach.max(where=n_max > 0, initial=0) + problem.exponent) + 8)
+    work = *workspace(int(n_max.max()), faces.shape[1]), psi, np.empty(1, EXPANSION)
     outcome = Outcome(
         np.full((3, 2, *shape), np.nan), np.zeros(shape, np.int32), np.zeros(shape[0], bool)
     )
-    work = levels, series, *tables, *sums
-    sequence = np.argsort(tops, kind="stable")  # With the same `top`, the power series are kept.
-    _solve(*(*packed, *problem[1:]), sequence, given, work, outcome)
+    # A term can be off by hundreds of roundings, though in a long sum most of that averages out.
+    allowed = math.inf if layered else max(1e-3 * problem.rtol, _SHIFT_FLOOR) / EPSILON
+    sequence = np.argsort(n_max, kind="stable")  # With the same head, the power series are kept.
+    _solve(*(faces, layered, *problem[1:]), allowed, sequence, given, *work, outcome)
     return outcome

@@ -1,8 +1,9 @@
-"""What a particle does to each order: the one place where the Mie coefficients come from.
+"""A particle's T-matrix: the one place where the Mie coefficients come from.
 
 Beyond the particle the solution that is regular at the centre is ψ − a_n ξ (electric orders) or
-ψ − b_n ξ (magnetic ones). `crossing` gives t = a_n ξ/ψ on the surface, and the power absorbed over
-|ψ|². With W = xψ′/ψ − xξ′/ξ, the Wronskian says that ψξ = −ix/W, and so
+ψ − b_n ξ (magnetic ones), with the a_n and b_n of Bohren and Huffman, (4.56) and (4.57). `crossing`
+gives t = a_n ξ/ψ on the surface, and the power absorbed over |ψ|². With W = xψ′/ψ − xξ′/ξ, the
+Wronskian says that ψξ = −ix/W, and so
 
     a_n ξ² = −ix t/W,        (Re a_n − |a_n|²) |ξ|² = power · x²/|W|².
 
@@ -10,18 +11,11 @@ Neither grows faster than a power of n.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled, inlined
-from sphstudy._kernels.arrays import Complex, Real
-from sphstudy._kernels.sphere import crossing
+from sphstudy._jit import borrowing, by_field, compiled, inlined
 from sphstudy._kernels.sphere.crossing import (
-    LOSS,
-    MAGNETIC,
-    REGULAR,
-    T,
     cross_face,
     cross_shell,
     face_of,
@@ -30,22 +24,17 @@ from sphstudy._kernels.sphere.crossing import (
     wronskian,
 )
 from sphstudy._kernels.sphere.faces import Packed, Records
-from sphstudy._kernels.sphere.waves import (
-    S_IN,
-    S_OUT,
-    S_START,
-    SIDE,
-    U_IN,
-    U_OUT,
-    U_START,
-    N,
-    copy_rows,
+from sphstudy._kernels.sphere.table import (
+    blocks_for,
+    empty,
     fill_longitudinal,
     fill_ratio,
-    fill_regular,
-    fill_second,
+    fill_sides,
+    locate,
 )
-from sphstudy._special.complexes import load, norm, reciprocal, scaled
+from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.lanes import clear, copy, load, store
+from sphstudy._special.smooth_sums import NODES
 
 #: The response to one order, with x = k1·R on the outer surface. Row 0 is not used.
 ORDER = np.dtype(
@@ -61,116 +50,107 @@ ORDER = np.dtype(
 )
 
 
-class Coefficient(NamedTuple):
-    """Of one electric or magnetic order."""
+@compiled
+def _cross_bare(
+    faces: Records, j: int, n_max: int, blocks: range, table: Records, panels: Records | None
+) -> None:
+    face, x2 = face_of(faces[j]), faces[j].size * faces[j].size
+    z2, step, s = scaled(face.inner, x2), scaled(face.contrast, x2), complex(0, face.size)
+    fill_sides(z2, x2, step, None, s, n_max, blocks, table, panels)
+    for b in blocks:
+        leave_local_core(face, table[b])
 
-    echo: complex  # a_n ξ²
-    loss: float  # (Re a_n − |a_n|²) |ξ|²
+
+@compiled
+def _cross_layered(
+    faces: Records, j: int, n_max: int, blocks: range, table: Records, panels: Records | None
+) -> None:
+    here, face, x2 = faces[j], face_of(faces[j]), faces[j].size * faces[j].size
+    z2, beyond, step = scaled(face.inner, x2), scaled(face.outer, x2), scaled(face.contrast, x2)
+    s = faces[j + 1].s_start if j + 1 < len(faces) else complex(0, face.size)
+    for b in blocks:
+        copy(table[b].outer, table[b].start)
+    fill_sides(z2, beyond, step, here.s_end, s, n_max, blocks, table, panels)
+    if j > 0:
+        fill_ratio(z2, here.span, here.ratio, False, n_max, blocks, table, panels)
+        for b in blocks:
+            cross_shell(face.inner, faces[j - 1].size, face.size, table[b], False)
+            cross_face(face, table[b], False)
+    elif norm(here.coupling) + norm(here.d_perp) + norm(here.d_par) > 0:
+        fill_longitudinal(here.longitudinal, n_max, blocks, table)
+        for b in blocks:
+            leave_nonlocal_core(here, table[b])
+    else:
+        for b in blocks:
+            leave_local_core(face, table[b])
 
 
-def workspace(columns: int) -> Real:
-    """A table for `respond`, with room for that many orders."""
-    return np.zeros((crossing.ROWS, columns))
+#: Take the regular solution to just beyond interface `j`, from the one before it or the centre.
+cross = by_field("span", _cross_layered, _cross_bare)
 
 
 @inlined
-def coefficient(t: complex, loss: float, x: float, w: complex) -> Coefficient:
-    """From a solution on the outer side of the surface, where the Wronskian is `w`."""
+def entry(t: complex, absorbed: float, x: float, w: complex) -> tuple[complex, float]:
+    """a_n ξ² and its loss, from a solution just beyond the surface, where the Wronskian is `w`."""
     product = scaled(reciprocal(w), x)
-    return Coefficient(t * complex(product.imag, -product.real), loss * norm(product))
+    return t * complex(product.imag, -product.real), absorbed * norm(product)
 
 
 @compiled
-def outwards(
-    faces: Records,
-    count: int,
-    layered: bool | None,
-    nonlocal_core: bool | None,
-    top: int,
-    nodes: int,
-    series: Real | None,
-    table: Real,
-    derivatives: Complex | None,
-) -> None:
-    """Take the regular solution from the centre to just beyond the first `count` faces.
-
-    Row N already holds the orders of the tail. `derivatives`, if given, gets r f′/f just within
-    each face; its axes are the face, the kind of order (electric, magnetic) and n.
-    """
-    for n in range(np.uint64(top)):
-        table[N, n] = n + 1.0
-    columns = top + nodes
-    for j in range(count):
-        record = faces[j]
-        face, x = face_of(record), record.size
-        s, z2 = complex(0, x), scaled(face.inner, x * x)
-        beyond = x * x if layered is None else scaled(face.outer, x * x)
-        if layered is not None:
-            copy_rows(table, U_OUT, table, U_START, SIDE, columns if j else 0)
-            s = faces[j + 1].s_start if j + 1 < len(faces) else s
-        fill_regular(z2, beyond, scaled(face.contrast, x * x), top, nodes, series, table)
-        fill_second(beyond, s, top, nodes, series, table, S_OUT)
-        if layered is not None and j > 0:
-            fill_second(z2, record.s_end, top, nodes, series, table, S_IN)
-            fill_ratio(z2, record.span, record.ratio, S_START, S_IN, top, nodes, series, table)
-            cross_shell(face.inner, faces[j - 1].size, x, columns, table, REGULAR)
-        if derivatives is not None:
-            _record(face, j, top, table, derivatives)
-        if layered is not None and j > 0:
-            cross_face(face, columns, table, REGULAR)
-        elif nonlocal_core is None:
-            leave_local_core(face, columns, table)
-        else:
-            fill_longitudinal(record.longitudinal, top, nodes, table)
-            leave_nonlocal_core(record, columns, table)
+def fill_t_matrix(x: float, n_max: int, stop: int, table: Records) -> None:
+    """For the blocks before `stop`, whose regular solution has reached the surface, at `x`."""
+    for b in range(stop):
+        block, own, other = table[b], table[b].regular.electric, table[b].regular.magnetic
+        clear(block.xi_inverse)
+        for j in range(NODES):
+            s = load(block.outer.s, j)
+            w = wronskian(block.n[j], complex(x * x), load(block.outer.u, j), s)
+            a, block.electric.loss[j] = entry(load(own.t, j), own.absorbed[j], x, w)
+            store(block.electric.value, j, a)
+            a, block.magnetic.loss[j] = entry(load(other.t, j), other.absorbed[j], x, w)
+            store(block.magnetic.value, j, a)
+            # Over the rounded x² that is in s, or that rounding would be raised to the power n.
+            store(block.xi_ratio, j, complex(s.real * x / (x * x), s.imag * x / (x * x)))
+    inverse = complex(math.sin(x), math.cos(x))
+    for n in range(1, n_max + 1):
+        b, j = locate(n)
+        inverse *= load(table[b].xi_ratio, j)
+        if norm(inverse) < 1e-120:
+            break
+        store(table[b].xi_inverse, j, inverse)
 
 
 @compiled
-def _record(face: crossing.Face, j: int, top: int, table: Real, derivatives: Complex) -> None:
-    for kind in range(2):
-        for n in range(1, top + 1):
-            z = (n + 1) - scaled(face.inner, face.size * face.size) * load(table, U_IN, n - 1)
-            if j > 0:
-                t = load(table, REGULAR + kind * MAGNETIC + T, n - 1)
-                z = (z - t * (load(table, S_IN, n - 1) - n)) * reciprocal(1 - t)
-            derivatives[j, kind, n] = z
+def tabulate(x: float, n_max: int, table: Records, orders: Records) -> None:
+    """Fill rows 1 to `n_max` of `orders` from the regular solution on the surface."""
+    fill_t_matrix(x, n_max, blocks_for(n_max), table)
+    phase = complex(math.sin(x), math.cos(x))
+    for n in range(1, n_max + 1):
+        b, j = locate(n)
+        row, block, ratio = orders[n], table[b], load(table[b].xi_ratio, j)
+        row.xi_ratio = size = math.sqrt(norm(ratio))
+        row.xi_phase = phase = phase * complex(ratio.real / size, ratio.imag / size)
+        row.xi_inverse = math.sqrt(norm(load(block.xi_inverse, j)))
+        row.electric = load(block.electric.value, j) * (phase * phase)
+        row.magnetic = load(block.magnetic.value, j) * (phase * phase)
+        row.electric_loss, row.magnetic_loss = block.electric.loss[j], block.magnetic.loss[j]
 
 
-@compiled
-def tabulate(x: float, top: int, table: Real, orders: Records) -> None:
-    """Fill `orders` from the regular solution that has reached the surface, at `x`."""
-    s, inverse, phase = complex(0, x), 1.0, complex(math.sin(x), math.cos(x))
-    for n in range(1, top + 1):
-        row, j = orders[n], np.uint64(n - 1)
-        ratio, s = (2 * n - 1) - s, load(table, S_OUT, j)  # x ξ_n/ξ_{n−1}
-        size = math.sqrt(norm(ratio))
-        row.xi_ratio = x / size
-        row.xi_phase = phase = phase * complex(ratio.real / size, -ratio.imag / size)
-        row.xi_inverse = inverse = inverse * row.xi_ratio if inverse > 1e-60 else 0.0
-        w = wronskian(float(n), complex(x * x), load(table, U_OUT, j), s)
-        a = coefficient(load(table, REGULAR + T, j), table[REGULAR + LOSS, j], x, w)
-        b = coefficient(
-            load(table, REGULAR + MAGNETIC + T, j), table[REGULAR + MAGNETIC + LOSS, j], x, w
-        )
-        row.electric, row.electric_loss = a.echo * (phase * phase), a.loss
-        row.magnetic, row.magnetic_loss = b.echo * (phase * phase), b.loss
+@borrowing
+def _respond(faces: Records, n_max: int, table: Records, orders: Records) -> None:
+    for i in range(len(faces)):
+        for j in range(faces.shape[1]):
+            cross(faces[i], j, n_max, range(blocks_for(n_max)), table, None)
+        tabulate(faces[i, -1].size, n_max, table, orders[i])
 
 
-@compiled
-def respond(
-    faces: Records,
-    layered: bool | None,
-    top: int,
-    table: Real,
-    orders: Records,
-) -> None:
-    """Fill rows 1 to `top` of `orders` for the particle with these `faces`, which `is_complete`."""
-    outwards(faces, len(faces), layered, layered, top, 0, None, table, None)
-    tabulate(faces[-1].size, top, table, orders)
+def responses(faces: Records, n_max: int) -> Records:
+    """Records of type ORDER on [particle, order from 0], where each particle `is_complete`."""
+    orders = np.zeros((len(faces), n_max + 1), ORDER)
+    _respond(faces, n_max, empty(n_max), orders)
+    return orders
 
 
 def response(packed: Packed, row: int, top: int) -> Records:
-    """Orders 0 (not used) to `top` of one particle, as records of type ORDER."""
-    orders = np.zeros(top + 1, ORDER)
-    respond(packed.faces[row], packed.layered, top, workspace(top), orders)
-    return orders
+    """The same for one particle, up to the order `top`."""
+    return responses(packed.faces[row][None], top)[0]

@@ -9,12 +9,14 @@ import pytest
 from numpy.testing import assert_allclose
 from oracles import layered_cases
 from oracles.layered_cases import GOLD, SILICA, WATER
+from scipy.optimize import brentq
 
 import sphstudy as ss
 
 HERE = Path(__file__).parent
 REFERENCE = HERE / "../../reference"
 QUANTITIES = ["total", "radiative", "nonradiative", "frequency_shift"]
+SHIFT_FLOOR = 1e-15  # Over Γ0, as docs/validation.md states
 FROZEN = json.loads((HERE / "layered_cases.json").read_text(encoding="utf-8"))
 
 pytestmark = pytest.mark.filterwarnings("ignore::sphstudy.ModelWarning")
@@ -40,7 +42,19 @@ def solve(sphere, shell=(), thickness=(), medium=WATER, wavelength=633, radius=2
 
 @pytest.mark.parametrize("name", layered_cases.CASES)
 def test_against_arbitrary_precision(name):
-    assert_allclose(solve(**layered_cases.CASES[name]), FROZEN[name], rtol=1e-10)
+    found, exact = solve(**layered_cases.CASES[name]), np.array(FROZEN[name])
+    assert_allclose(found[:3], exact[:3], rtol=1e-10)
+    assert (abs(found[3] - exact[3]) <= np.maximum(1e-10 * abs(exact[3]), SHIFT_FLOOR)).all()
+
+
+def test_a_shift_keeps_to_its_floor_through_a_zero():
+    call = layered_cases.CASES["random 0"]
+
+    def shift(distance):
+        return solve(**call | {"distance": distance})[3, 0]
+
+    zero = brentq(shift, 0.99 * call["distance"], 1.01 * call["distance"], xtol=1e-13)
+    assert abs(layered_cases.exact(call | {"distance": zero})[3, 0] - shift(zero)) < SHIFT_FLOOR
 
 
 def test_the_frozen_values_are_the_oracle_s():

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sphstudy._kernels.sphere import tail
 from sphstudy._kernels.sphere.arguments import dimensionless
 from sphstudy._special import double_complex as pairs
 from sphstudy._special.riccati import last_order, regular
+from sphstudy._special.smooth_sums import NODES, RULES
 
 
 @pytest.mark.parametrize("k", [0, 1, 4, 10])
 def test_gauss_rules_sum_polynomials_over_integers(k):
-    nodes, weights = tail.RULES[k]
-    length = tail.NODES * 2**k
-    for degree in range(2 * tail.NODES):
+    nodes, weights = RULES[k]
+    length = NODES * 2**k
+    for degree in range(2 * NODES):
         exact = Fraction(sum(n**degree for n in range(length)), length**degree)
         assert_allclose(weights @ (nodes / length) ** degree, float(exact), rtol=1e-13)
 

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex
-from sphstudy._kernels.quasistatic.fields.weights import magnitude, next_c
+from sphstudy._kernels.quasistatic.fields.weights import next_c
+from sphstudy._special.complexes import magnitude
 
 
 def coefficients(n: NDArray[np.int64], nu: Complex) -> tuple[Complex, Complex]:

@@ -18,11 +18,13 @@ from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.quasistatic.fields.geometry import CHARGE, PARALLEL, Position
-from sphstudy._kernels.quasistatic.fields.weights import Weights, magnitude, reciprocal
+from sphstudy._kernels.quasistatic.fields.weights import Weights, reciprocal
+from sphstudy._special.complexes import magnitude
+from sphstudy._special.quadrature import gauss_legendre
 
 # Sixteen Gauss nodes reach rounding on a panel that spans at most 12 radians of e^(−μv) and
 # 0.7 of the distance from its start to the nearest branch point.
-_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+_NODES, _GAUSS_WEIGHTS = gauss_legendre(16)
 _RADIANS, _REACH = 12.0, 0.7
 
 #: A path is left once e^(−μv) is below e to minus this power, with more for the branch points.
@@ -41,8 +43,8 @@ def panels(nu: Complex) -> Real:
 @compiled
 def _one_minus_exp(v: complex) -> complex:
     """1 − e^(−v), accurate for small v."""
-    fall, sin, cos = math.expm1(-v.real), math.sin(0.5 * v.imag), math.cos(0.5 * v.imag)
-    return complex(2.0 * (1.0 + fall) * sin * sin - fall, 2.0 * (1.0 + fall) * sin * cos)
+    less, sin, cos = math.expm1(-v.real), math.sin(0.5 * v.imag), math.cos(0.5 * v.imag)
+    return complex(2.0 * (1.0 + less) * sin * sin - less, 2.0 * (1.0 + less) * sin * cos)
 
 
 @compiled
@@ -110,10 +112,10 @@ def converge(source: int, at: Position, weights: Weights, sums: Complex, roundin
                     break
                 angle = abs(v.imag - 2.0 * math.pi * math.floor(v.imag / (2.0 * math.pi) + 0.5))
                 nearest = math.hypot(v.real + depth, angle - theta)
-                half = 0.5 * min(_RADIANS / rate, _REACH * nearest, 2.0, length - done)
+                width = min(_RADIANS / rate, _REACH * nearest, 2.0, length - done)
                 for node in range(len(_NODES)):
-                    v = start + heading * (done + half * (1.0 + _NODES[node]))
-                    step = factor * (half * _GAUSS_WEIGHTS[node]) * cmath.exp(-mu * v)
+                    v = start + heading * (done + width * _NODES[node])
+                    step = factor * (width * _GAUSS_WEIGHTS[node]) * cmath.exp(-mu * v)
                     h, h_t, h_u = _integrand(source, slope, offset, v + depth, theta)
                     f, f_t, f_u = f + step * h, f_t + step * h_t, f_u + step * h_u
                     size = magnitude(h)
@@ -121,7 +123,7 @@ def converge(source: int, at: Position, weights: Weights, sums: Complex, roundin
                         size += (magnitude(h_t) + magnitude(h_u) * sin) * tilt
                     # A node is misplaced by rounding, which shifts the phase of e^(−μv).
                     spread += (size * magnitude(step) * (8.0 + rate * magnitude(v))) ** 2
-                done = length if 2.0 * half >= length - done else done + 2.0 * half
+                done = length if width >= length - done else done + width
             start, heading, length = start + heading * length, 1j, 2.0 * math.pi
 
         for row, value in enumerate((f, f_t, f_u)):

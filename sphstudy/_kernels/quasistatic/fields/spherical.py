@@ -16,12 +16,8 @@ from sphstudy._jit import compiled, fma
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.quasistatic.fields.geometry import Position
-from sphstudy._kernels.quasistatic.fields.weights import (
-    Weights,
-    magnitude,
-    reciprocal,
-    resonant_order,
-)
+from sphstudy._kernels.quasistatic.fields.weights import Weights, reciprocal, resonant_order
+from sphstudy._special.complexes import magnitude, scaled
 from sphstudy._special.double_double import Pair, add, divide, multiply, product
 from sphstudy._special.legendre_p import advance, value_at_one
 
@@ -71,14 +67,14 @@ def converge(
             factor = 1.0 if power == 0 else n + shift if power > 0 else 1.0 / (n + shift)
             size = magnitude(w) * factor
             term = scale * y * factor
-            f += complex(w.real * term, w.imag * term)
+            f += scaled(w, term)
             bound, actual = abs(scale), abs(scale * y)
             if gradient:
                 term *= n + 1.0
-                f_t += complex(w.real * term, w.imag * term)
+                f_t += scaled(w, term)
                 derivative = side * radial * value_at_one(n, m + 1.0) * y1
                 term = derivative * factor
-                f_u += complex(w.real * term, w.imag * term)
+                f_u += scaled(w, term)
                 y1, d1 = advance(n, m + 1.0, versine, y1, d1)
                 tilt = sin if m else 1.0
                 bound *= 1.0 + 2.0 * tilt * n
@@ -94,11 +90,11 @@ def converge(
         if gradient:
             sums[1, i], sums[2, i] = f_t, f_u
             total += (magnitude(f_t) + magnitude(f_u) * sin) * (sin if m else 1.0)
-        # A slip in a recurrence spoils the whole tail, which is about 1/D times its first term.
-        spoiled = squares * (1.0 + 1.0 / at.span[i]) ** 2
+        # An error in a recurrence spreads over the whole tail, about 1/D times its first term.
+        spread = squares * (1.0 + 1.0 / at.span[i]) ** 2
         # The last 1/(1 − t) terms, each below half an ulp of the sum, are all lost together.
         lost = total * (math.sqrt(n) + 0.5 / at.rest[i])
-        rounding[i] = EPSILON * (3.0 * math.sqrt(spoiled) + lost)
+        rounding[i] = EPSILON * (3.0 * math.sqrt(spread) + lost)
         terms[i] = int(n) + 1
 
 
@@ -107,8 +103,8 @@ def _advance(n: float, m: float, versine: Pair, y: Pair, d: Pair) -> tuple[Pair,
     """`advance` in double-double arithmetic."""
     if n < m:
         return y, d
-    fall = multiply(multiply(versine, (-2.0 * n - 1.0, 0.0)), y)
-    d = divide(add(multiply(d, (n - m, 0.0)), fall), (n + m + 1.0, 0.0))
+    change = multiply(multiply(versine, (-2.0 * n - 1.0, 0.0)), y)
+    d = divide(add(multiply(d, (n - m, 0.0)), change), (n + m + 1.0, 0.0))
     return add(y, d), d
 
 

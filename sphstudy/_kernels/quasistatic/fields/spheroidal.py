@@ -19,12 +19,13 @@ from sphstudy._jit import compiled
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.quasistatic.fields.geometry import CHARGE, PARALLEL, Position
-from sphstudy._kernels.quasistatic.fields.weights import Weights, magnitude, next_c, resonant_order
+from sphstudy._kernels.quasistatic.fields.weights import Weights, next_c, resonant_order
+from sphstudy._special.complexes import magnitude, scaled
 from sphstudy._special.legendre_p import advance
 from sphstudy._special.legendre_q import legendre_q
 
 #: A series whose Q_n fall by more than e to this power has long since cancelled.
-_DEEPEST_FALL = 400.0
+_DEEPEST = 400.0
 
 Counts = NDArray[np.int64]
 
@@ -81,17 +82,17 @@ def _sum(
             factor = scale * (2.0 * k + 1.0)
             c = coefficients[n]
             term = factor * q * y
-            f += complex(c.real * term, c.imag * term)
+            f += scaled(c, term)
             size = abs(term)
             if gradient:
                 steep = 0.5 * k * (k + 1.0)  # P_n′(1)
                 by_xi = factor * q_xi * y
                 by_eta = factor * q * side * y1 * (0.5 * (steep - 1.0) if m else steep)
                 term = by_xi * xi_t + by_eta * eta_t - m * term
-                f_t += complex(c.real * term, c.imag * term)
+                f_t += scaled(c, term)
                 size += abs(term) * tilt
                 term = (by_eta - by_xi) * eta_u
-                f_u += complex(c.real * term, c.imag * term)
+                f_u += scaled(c, term)
                 size += abs(term) * sin * tilt
                 y1, d1 = advance(k, m + 1.0, versine, y1, d1)
             mass += size * magnitude(c)
@@ -112,7 +113,7 @@ def converge(
     sums, rounding = np.empty((rows, count, 1), complex), np.empty(count)
     terms = np.empty((count, 1), np.int64)
     # Q_n falls by a factor of exp(arccosh ξ) for each order.
-    capacity = int(_DEEPEST_FALL / np.arccosh(1 + at.excess.min())) + 3
+    capacity = int(_DEEPEST / np.arccosh(1 + at.excess.min())) + 3
     work = np.empty(capacity, complex), np.empty(capacity), np.empty(capacity), np.empty(capacity)
     _converge(source, at, weights, cut, *work, sums, rounding, terms)
     return sums[..., 0], rounding, terms[:, 0]
@@ -162,7 +163,7 @@ def _converge(
             steepness = 2.0 * sinh * t / at.span[i] * (at.sin[i] if m else 1.0)
         if m:
             bound /= t * sinh
-        floor, limit = bound * math.exp(-_DEEPEST_FALL), cut[i]
+        floor, limit = bound * math.exp(-_DEEPEST), cut[i]
 
         n, converged = 0, False
         while not converged and bound > floor and n + 1 < len(q):

@@ -37,12 +37,6 @@ def local_size(source: int, rows: int, at: Position, weights: Weights) -> Real:
 
 
 @compiled
-def magnitude(value: complex) -> float:
-    """A cheap bound on the modulus."""
-    return abs(value.real) + abs(value.imag)
-
-
-@compiled
 def reciprocal(n: float, nu: complex) -> complex:
     """1 / (nν + 1), whose real part would cancel at a resonance if the product were rounded."""
     return complexes.reciprocal(complex(fma(n, nu.real, 1.0), n * nu.imag))

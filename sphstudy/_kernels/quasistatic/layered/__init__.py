@@ -28,7 +28,7 @@ _THIN = 8.0  # The paper's series pays once the gap is this many times less than
 _LEAST_DETUNING = 0.375  # With ε nearer to −1, a bare sphere has poles among the panels.
 
 
-class _Echo(NamedTuple):
+class _Reflected(NamedTuple):
     """What the particle sends back, with R as the unit of length."""
 
     perpendicular: Complex
@@ -38,20 +38,20 @@ class _Echo(NamedTuple):
 
 def self_field(particle: Particle, distance: Real, rtol: float) -> tuple[Complex, Complex]:
     """E⊥/E0 and E∥/E0, where the a of E0 is the radius of the core."""
-    echo = _echo(particle, distance, rtol)
+    field = _reflected(particle, distance, rtol)
     unit = (particle.radius / particle.outer_radius) ** 3
-    return unit * echo.perpendicular, unit * echo.parallel
+    return unit * field.perpendicular, unit * field.parallel
 
 
 def rates(particle: Particle, distance: Real, wavenumber: Real, rtol: float) -> Rates:
     """The rates and the shift."""
-    echo = _echo(particle, distance, rtol)
-    radiative = radiated(echo.dipole, distance / particle.outer_radius)
+    field = _reflected(particle, distance, rtol)
+    radiative = radiated(field.dipole, distance / particle.outer_radius)
     size = wavenumber * particle.outer_radius
-    return from_self_field(echo.perpendicular, echo.parallel, size, radiative)
+    return from_self_field(field.perpendicular, field.parallel, size, radiative)
 
 
-def _echo(particle: Particle, distance: Real, rtol: float) -> _Echo:
+def _reflected(particle: Particle, distance: Real, rtol: float) -> _Reflected:
     matrix = Matrix(particle.arrays, [distance])
 
     def table(arrays: Sequence[NDArray[Any]], dtype: type) -> NDArray[Any]:
@@ -88,7 +88,9 @@ def _echo(particle: Particle, distance: Real, rtol: float) -> _Echo:
         fields[:, failed] = complex(np.nan, np.nan)
         if (failed & ~np.isnan(gap + eps.sum(axis=1)[:, None] + core.sum(axis=1)[:, None])).any():
             report_nan(NO_ANSWER)
-    return _Echo(*map(matrix.as_block, (*fields, np.broadcast_to(dipole[:, None], matrix.shape))))
+    return _Reflected(
+        *map(matrix.as_block, (*fields, np.broadcast_to(dipole[:, None], matrix.shape)))
+    )
 
 
 def _core(particle: Particle, values: Complex, eps: Complex, faces: Real) -> tuple[int, Complex]:

@@ -1,7 +1,7 @@
 """What a layered or nonlocal particle does to each order n, which may be fractional.
 
-To order n, all that lies within a face acts as a sphere of one permittivity ε_n. It is carried
-outwards as the contrast χ = ε_n − 1, so that a faint particle keeps its digits, and at the surface
+To order n, all that lies within an interface acts as a sphere of one permittivity ε_n. It is
+carried outwards as the contrast χ = ε_n − 1, so that a faint particle keeps its digits. In the end
 
     β_n = nχ / (nχ + 2n + 1).
 
@@ -16,6 +16,7 @@ import numpy as np
 from sphstudy._jit import compiled, fma, inlined
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._special.complexes import norm, reciprocal, scaled
+from sphstudy._special.riccati import recurrence_start, step_u
 from sphstudy._special.smooth_sums import falling_exp, falling_expm1
 
 #: Stands in for a denominator that rounds to exactly zero.
@@ -36,28 +37,19 @@ def hydrodynamic_core(
 ) -> None:
     """ε_n = ε (n − z²u_n) / (n (1 + coupling) − z²u_n), at z = k_L a.
 
-    u_n = j_(n+1)(z) / (z j_n(z)) = 1 / (2n+3 − z²u_(n+1)) forgets its start on the way down, but
-    for a wave that travels (Re z² > 0) only above n = |z|. Whole orders share one descent.
+    That is the response of Dasgupta and Fuchs (Phys. Rev. B 24, 554, 1981), with the u_n of
+    `_special/riccati.py`. Whole orders share one descent.
     """
-    size, top = math.sqrt(math.sqrt(norm(z2))), order[-1]
-    whole = order[0] == 1.0
-    n = top if whole else order[0]
-    start = max(n, 2.0 * size) if z2.real > 0.0 else n
-    if start >= 2.0 * size:
-        start += 2.0 + 20.0 / math.log(1.8 * start / size)
-    elif size < np.inf:
-        start = 8.0 + math.sqrt(n * n + 67.0 * size)
-    if whole:
+    if order[0] == 1.0:
         u = 0j
-        for k in range(int(start), 0, -1):
-            u = reciprocal(2.0 * k + 3.0 - z2 * u + _TINY)
-            chi[min(k, len(order)) - 1] = u
+        for k in range(recurrence_start(len(order), z2), 0, -1):
+            chi[min(k, len(order)) - 1] = u = step_u(float(k), z2, u)
     else:
         for j in range(np.uint64(len(order))):
             chi[j] = 0j
-        for above in range(int(start - n), -1, -1):
+        for above in range(recurrence_start(int(order[0]), z2) - int(order[0]), -1, -1):
             for j in range(np.uint64(len(order))):
-                chi[j] = reciprocal(2.0 * (order[j] + above) + 3.0 - z2 * chi[j])
+                chi[j] = step_u(order[j] + above, z2, chi[j])
     for j in range(np.uint64(len(order))):
         slope = 1.0 - scaled(z2 * chi[j], 1.0 / order[j])
         divisor[j] = slope + coupling
@@ -76,7 +68,8 @@ def surface_core(
 ) -> None:
     """ε_n = ε_d (ε + (n+1)(ε − ε_d) d∥) / (ε_d − n (ε − ε_d) d⊥), with lengths over the radius.
 
-    That is Feibelman's β_n, for a core in a material ε_d, `outside`.
+    That is the β_n of Gonçalves and others (Nat. Commun. 11, 366, 2020) with Feibelman's lengths,
+    for a core in a material ε_d, `outside`.
     """
     normal, tangential = (eps - outside) * d_perp, (eps - outside) * d_par
     for j in range(np.uint64(len(order))):

@@ -15,26 +15,14 @@ from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.quasistatic.layered import orders
 from sphstudy._special.complexes import norm, reciprocal, scaled
-from sphstudy._special.smooth_sums import falling_exp, gauss_rules
+from sphstudy._special.smooth_sums import DIFFERENCES, NODES, RULES, falling_exp
 
 LOCAL, HYDRODYNAMIC, FEIBELMAN = range(3)
 
 #: Room for the nodes of the panels. A narrow resonance takes up to 40 panels.
 ROOM = 2**17
 
-_NODES = 16
-_RULES = gauss_rules(_NODES, 28)
 _MOST_CANCELLED = 30.0
-
-
-def _probes() -> Real:
-    """For each rule, the weights of the two highest divided differences on its nodes."""
-    x = 2 * _RULES[:, 0] / (_RULES[:, 0, :1] + _RULES[:, 0, -1:]) - 1
-    weights = 1 / np.prod(x[:, :, None] - x[:, None] + np.eye(_NODES), axis=2)
-    return np.stack([weights, weights * x], axis=1)
-
-
-_PROBES = _probes()
 
 
 @compiled
@@ -45,11 +33,11 @@ def _is_smooth(level: int, divisor: Complex) -> bool:
     """
     highest = second = 0j
     size = 0.0
-    for j in range(_NODES):
+    for j in range(NODES):
         value = reciprocal(divisor[j])
-        highest += scaled(value, _PROBES[level, 0, j])
-        second += scaled(value, _PROBES[level, 1, j])
-        size += norm(scaled(value, _PROBES[level, 0, j]))
+        highest += scaled(value, DIFFERENCES[level, 0, j])
+        second += scaled(value, 2 * DIFFERENCES[level, 1, j])
+        size += norm(scaled(value, DIFFERENCES[level, 0, j]))
     return not norm(highest) + norm(second) > 1e-14 * size
 
 
@@ -97,13 +85,13 @@ def _tabulate(
     """
     count, first, level = 0, 1.0, 0
     while count == 0 or first <= last:
-        stop = count + _NODES if count else head
+        stop = count + NODES if count else head
         if stop > len(order):
             chi[0] = np.nan
             break
         for j in range(stop - count):
-            order[count + j] = first + (_RULES[level, 0, j] if level else j)
-            weight[count + j] = _RULES[level, 1, j] if level else 1.0
+            order[count + j] = first + (RULES[level, 0, j] if level else j)
+            weight[count + j] = RULES[level, 1, j] if level else 1.0
         _respond(eps, depth, kind, core, order[count:stop], chi[count:stop], divisor[count:stop])
         if level and not _is_smooth(level, divisor[count:stop]):
             level -= 1
@@ -116,7 +104,7 @@ def _tabulate(
                 chi[j] = complex(np.nan, np.nan)
         first += (stop - count) << level
         count = stop
-        if _NODES << (level + 1) <= first and level + 1 < len(_RULES):
+        if NODES << (level + 1) <= first and level + 1 < len(RULES):
             level += 1
     return count
 
@@ -164,9 +152,9 @@ def evaluate(
         for k in range(decay.shape[1]):
             last = exponent / decay[i, k] if exponent / decay[i, k] > last else last
         for _ in range(2):
-            top = opaque[i] if opaque[i] < np.inf else last
+            n_max = opaque[i] if opaque[i] < np.inf else last
             count = _tabulate(
-                eps[i], depth[i], kind, core[i], head[i], top, order, weight, term, divisor
+                eps[i], depth[i], kind, core[i], head[i], n_max, order, weight, term, divisor
             )
             dipole[i] = term[0] + 1.0
             contrast, safe = outer[i] - 1.0 if opaque[i] < np.inf else 0j, True
@@ -180,12 +168,12 @@ def evaluate(
                 break
             opaque[i] = np.inf
         for k in range(decay.shape[1]):
-            stop = _NODES
+            stop = NODES
             while stop < count and (order[stop] - 1.0) * decay[i, k] < exponent:
-                stop += _NODES
+                stop += NODES
             fields[0, i, k], fields[1, i, k] = _sum(decay[i, k], stop, order, term)
 
 
 def whole_orders(least: Real) -> NDArray[np.int64]:
     """A `head` of at least this length."""
-    return _NODES * np.ceil(np.fmax(least / _NODES, 2)).astype(np.int64)
+    return NODES * np.ceil(np.fmax(least / NODES, 2)).astype(np.int64)

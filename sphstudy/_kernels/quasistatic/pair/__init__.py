@@ -1,7 +1,7 @@
 """The self-field and the rates of a dipole on the axis between a sphere and a second body.
 
 The series of `elimination` converges at a rate set by the separation, but for each body's own
-echo, which is slow when the emitter is close to it. There the series for that body alone is
+reflection, which is slow when the emitter is close to it. There the series for that body alone is
 subtracted term by term, and the paper's series, or a mirror's image, takes its place.
 """
 
@@ -15,10 +15,11 @@ from sphstudy._kernels.axes import flat
 from sphstudy._kernels.particle import Oriented, Rates
 from sphstudy._kernels.quasistatic import self_field as bare
 from sphstudy._kernels.quasistatic.emission import from_self_field
-from sphstudy._kernels.quasistatic.pair import elimination as rows
+from sphstudy._kernels.quasistatic.pair import elimination
 from sphstudy._kernels.quasistatic.pair.geometry import Geometry, geometry, half_focal_distance
 from sphstudy._kernels.quasistatic.resonance import on_resonance
 from sphstudy._notices import report_nan
+from sphstudy._special.lanes import spread
 
 #: The smallest separation, over the smaller radius.
 SMALLEST_SEPARATION = 1e-4
@@ -95,7 +96,7 @@ def _has_answer(eps: Complex, shapes: Geometry) -> NDArray[np.bool_]:
 
 
 def _near(eps: Complex, shapes: Geometry) -> NDArray[np.bool_]:
-    """Whether to take out a body's own echo. On a sharp resonance of its own, that would cancel."""
+    """Whether to take out a body's own reflection. On its sharp resonances, that would cancel."""
     near = shapes.depth < np.minimum(0.05, 0.1 * shapes.depth.sum(axis=0))
     if not near.any():
         return near
@@ -115,13 +116,13 @@ def _sum(
     known = (abs(eps + 2) > 0.01) & np.isfinite(shapes.radius)
     alone: NDArray[Any] = np.where(known, eps - 1, 0) / np.where(known, eps + 2, 1)
     induced = (alone * (1 + shapes.distance / shapes.radius) ** -3).sum(axis=0)
-    points = _describe(eps, shapes, alone, known)
+    described = [_describe(eps, shapes, alone, known)]
     out = np.zeros((2, 2, eps.shape[1]), complex)
     out[1] = 1 + 2 * induced, 1 - induced
     if twins := int(near.any()):
-        out[0] = _own_echo(eps, shapes, near, rtol)
-        points = np.repeat(points, 2, axis=1)
-        points[:, 1::2] = _describe(np.where(near, eps, 1), shapes, alone, known)
+        out[0] = _own_reflection(eps, shapes, near, rtol)
+        described.append(_describe(np.where(near, eps, 1), shapes, alone, known))
+    points = _in_lanes(described)
     # Among the resonances, a late order may be far stronger than those before it.
     resonant = ((eps.real + 1) * (eps.real + 2) + eps.imag**2 < 0).any(axis=0)
     tolerance = np.where(resonant, 1e-20, max(rtol, 1e-16))
@@ -129,42 +130,51 @@ def _sum(
     units = np.stack([(stretch * shapes.radius[0] / c) ** 3, np.sqrt(2 * stretch**3)])[:, None]
     out /= units
     for m in (0, 1):
-        rows.solve(points, m, twins, tolerance, radiating, out[0, m], out[1, m])
+        elimination.solve(points.copy(), m, twins, tolerance, radiating, *out[:, m])
     out[0][:, (eps == 1).all(axis=0)] = 0
     return out * units
 
 
-def _describe(eps: Complex, shapes: Geometry, alone: Complex, known: NDArray[np.bool_]) -> Real:
-    """The rows that `elimination` takes."""
+def _describe(
+    eps: Complex, shapes: Geometry, alone: Complex, known: NDArray[np.bool_]
+) -> dict[str, NDArray[Any]]:
+    """What `elimination` takes, by body and point."""
     curved, kappa = np.isfinite(shapes.radius), 1 / np.where(eps == 1, _INVISIBLE, eps - 1)
-    table = np.empty((rows.ROWS, eps.shape[1]))
-    for row, real in (
-        (rows.DEPTH, shapes.depth),
-        (rows.OFFSET, shapes.focus[::-1] / shapes.focus.sum(axis=0)),
-        (rows.MU, shapes.mu),
-        (rows.GROWTH, curved * np.exp(shapes.mu)),
-        (rows.COTH, 1 / np.tanh(np.where(curved, shapes.mu, 1))),
-        (rows.REST, curved & ~known),
-    ):
-        table[row : row + 2] = real
-    for row, values in (
-        (rows.INVERSE, ((eps + 1) * kappa).real + 2j * kappa.imag),
-        (rows.OWN, 2 * np.sinh(shapes.mu) * kappa),
-        (rows.ALONE, alone),
-    ):
-        table[row : row + 4 : 2], table[row + 1 : row + 4 : 2] = values.real, values.imag
-    return table
+    return {
+        "depth": shapes.depth,
+        "offset": shapes.focus[::-1] / shapes.focus.sum(axis=0),
+        "mu": shapes.mu,
+        "growth": curved * np.exp(shapes.mu),
+        "coth": 1 / np.tanh(np.where(curved, shapes.mu, 1)),
+        "rest": curved & ~known,
+        "inverse": ((eps + 1) * kappa).real + 2j * kappa.imag,
+        "own": 2 * np.sinh(shapes.mu) * kappa,
+        "alone": alone,
+    }
 
 
-def _own_echo(eps: Complex, shapes: Geometry, near: NDArray[np.bool_], rtol: float) -> Complex:
+def _in_lanes(described: list[dict[str, NDArray[Any]]]) -> NDArray[np.void]:
+    """The points in records, each beside its twin if there are two descriptions."""
+    count = len(described) * described[0]["mu"].shape[1]
+    points = np.zeros(-(-count // elimination.LANES), elimination.POINTS)
+    for name in described[0]:
+        values = np.stack([one[name] for one in described], axis=-1).reshape(2, count)
+        spread(values[0], points["first"][name])
+        spread(values[1], points["second"][name])
+    return points
+
+
+def _own_reflection(
+    eps: Complex, shapes: Geometry, near: NDArray[np.bool_], rtol: float
+) -> Complex:
     """E⊥/E0 and E∥/E0 from the near body alone."""
     body = near.argmax(axis=0), np.arange(near.shape[1])
     own, radius, distance = eps[body], shapes.radius[body], shapes.distance[body]
-    echo = np.empty((2, len(own)), complex)
+    field = np.empty((2, len(own)), complex)
     plane, sphere = np.isinf(radius), np.isfinite(radius)
     beta = ((own[plane] - 1) / (own[plane] + 1)).real - 2j * (1 / (own[plane] + 1)).imag
-    echo[:, plane] = beta / (2 * distance[plane]) ** 3 * [[2], [1]]
+    field[:, plane] = beta / (2 * distance[plane]) ** 3 * [[2], [1]]
     if sphere.any():
         gap = distance[sphere] / radius[sphere]
-        echo[:, sphere] = bare.at_points(own[sphere], gap, "auto", rtol) / radius[sphere] ** 3
-    return echo * shapes.radius[0] ** 3
+        field[:, sphere] = bare.at_points(own[sphere], gap, "auto", rtol) / radius[sphere] ** 3
+    return field * shapes.radius[0] ** 3

@@ -56,8 +56,8 @@ def contract(
         _fill_geometries(gap[columns], radial[columns], lateral[columns], shift, geometry)
         table = geometry.astype(materials.dtype, copy=False).T
         height = _TILE // len(geometry)
-        for top in range(0, len(materials), height):
-            rows = slice(top, top + height)
+        for first in range(0, len(materials), height):
+            rows = slice(first, first + height)
             np.matmul(materials[rows], table, out=out[rows, columns])
 
 

@@ -1,4 +1,4 @@
-"""Cross sections over πR², with x = k1·R (Bohren and Huffman, chapter 4).
+"""Cross sections over πR², with x = k1·R (Bohren and Huffman, §4.4 to §4.6).
 
     Q_sca = 2/x² Σ (2n+1)(|a_n|² + |b_n|²)          Q_back = 1/x² |Σ (2n+1)(−1)^n (a_n − b_n)|²
     Q_abs = 2/x² Σ (2n+1)(Re a_n − |a_n|² + Re b_n − |b_n|²)
@@ -12,24 +12,43 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled, inlined
+from sphstudy._jit import borrowing, by_field, compiled, inlined
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axes import flat
 from sphstudy._kernels.particle import Particle
 from sphstudy._kernels.sphere.crossing import Face, local_core, wronskian
 from sphstudy._kernels.sphere.faces import Packed, Records, is_complete, pack
-from sphstudy._kernels.sphere.light.lanes import LANES, get, put, slots
 from sphstudy._kernels.sphere.light.series import NO_WIDTH
 from sphstudy._kernels.sphere.light.truncation import exponent_for
-from sphstudy._kernels.sphere.response import ORDER, coefficient, respond, workspace
+from sphstudy._kernels.sphere.response import cross, entry, fill_t_matrix
+from sphstudy._kernels.sphere.table import blocks_for, empty, locate
 from sphstudy._notices import report_nan
 from sphstudy._special.complexes import norm, scaled
+from sphstudy._special.lanes import Record, clear, copy, load, record, store
 from sphstudy._special.riccati import last_order, recurrence_start, step_down, step_up
 
-#: Row n of the table holds u_n(z), u_n(x) and their difference, and then a_n, b_n and their loss.
-_U_IN, _U_OUT, _CHANGE, _ROW = _A, _B, _LOSS, _ = slots(3)
-#: The work area starts like such a row, or with the sums. Then come s_n, 1/ξ_n and the spheres.
-_RATES, _BACK, _FORWARD, _S, _SCALE, _SIZE, _EPSILON, _CONTRAST, _TOTAL, _AREA = slots(9)
+_LANES = 64
+
+#: u_n(z), u_n(x) and their difference.
+_RATIOS = record(_LANES, inner=complex, outer=complex, change=complex)
+
+#: The sums so far, and the last order's coefficients.
+_SUMS = record(
+    _LANES, scattering=float, absorption=float, back=complex, forward=float, a=complex, b=complex
+)
+
+_SPHERES = record(
+    _LANES,
+    x=float,
+    x_inverse=float,
+    epsilon=complex,
+    contrast=complex,
+    total=complex,
+    s=complex,
+    xi_inverse=complex,  # But for a phase common to all orders
+    u=_RATIOS,
+    sums=_SUMS,
+)
 
 #: Up to this |z| it is not worth asking how far absorption shortens the recurrence.
 _MODEST = 100.0
@@ -43,129 +62,106 @@ class Efficiencies(NamedTuple):
 
 
 @inlined
-def _put_three(area: Real, lane: int, first: complex, second: complex, third: complex) -> None:
-    put(area, _A + lane, first)
-    put(area, _B + lane, second)
-    put(area, _LOSS + lane, third)
-
-
-@compiled
-def _recur_down(faces: Records, top: int, area: Real, table: Real) -> None:
-    """Put bare spheres into the lanes, and their u_n into the table."""
-    count, start, largest = min(len(faces), LANES), top, 0.0
-    for j in range(count):
-        face = faces[j, 0]
-        _put_three(area, j, 0j, 0j, 0j)
-        put(area, _S + j, complex(0, face.size))
-        put(area, _SCALE + j, 1 + 0j)
-        put(area, _SIZE + j, complex(face.size, 1 / face.size))
-        put(area, _EPSILON + j, face.inner)
-        put(area, _CONTRAST + j, face.contrast)
-        put(area, _TOTAL + j, face.total)
-        x2 = face.size * face.size
-        z2 = scaled(face.inner, x2)
-        if norm(z2) > _MODEST**4:
-            start = max(start, recurrence_start(top, z2))
-        else:
-            largest = max(largest, norm(z2))
-        largest = max(largest, x2 * x2)
-    # Past |z|, an order's u_n may be off by as much as the order itself is weak.
-    for n in range(max(start, last_order(largest**0.25, 50.0)), 0, -1):
-        row = table[min(n, top)]
-        for j in range(count):
-            x2 = area[_SIZE + j] * area[_SIZE + j]
-            z2, step = scaled(get(area, _EPSILON + j), x2), scaled(get(area, _CONTRAST + j), x2)
-            u_in, u_out = get(area, _U_IN + j), get(area, _U_OUT + j)
-            new = step_down(float(n), z2, complex(x2), step, u_in, u_out, get(area, _CHANGE + j))
-            _put_three(area, j, new[0], new[1], new[2])
-            _put_three(row, j, new[0], new[1], new[2])
-
-
-@compiled
-def _recur_up(count: int, top: int, area: Real, table: Real) -> None:
-    """Replace them by the coefficients, through the steps that `respond` takes."""
-    for n in range(1, top + 1):
-        row, order = table[n], float(n)
-        for j in range(min(count, LANES)):
-            x, inverse = area[_SIZE + j], area[_SIZE + LANES + j]
-            u_in, u_out, change = get(row, _U_IN + j), get(row, _U_OUT + j), get(row, _CHANGE + j)
-            epsilon, contrast = get(area, _EPSILON + j), get(area, _CONTRAST + j)
-            face = Face(x, epsilon, 1 + 0j, contrast, get(area, _TOTAL + j))
-            s = step_up(order, complex(x * x), get(area, _S + j))
-            scale = get(area, _SCALE + j) * scaled(s, inverse)
-            put(area, _S + j, s)
-            put(area, _SCALE + j, scale)
-            w = wronskian(order, complex(x * x), u_out, s)
-            electric = local_core(order, False, face, u_in, u_out, change, s)
-            magnetic = local_core(order, True, face, u_in, u_out, change, s)
-            a = coefficient(electric.t, electric.loss, x, w)
-            b = coefficient(magnetic.t, magnetic.loss, x, w)
-            square, loss = scale * scale, complex((a.loss + b.loss) * norm(scale))
-            _put_three(row, j, a.echo * square, b.echo * square, loss)
-
-
-@compiled
-def _layered(faces: Records, top: int, work: Real, orders: Records, table: Real) -> None:
-    """Fill the table with the coefficients of any particles."""
-    for j in range(len(faces)):
-        respond(faces[j], True, top, work, orders)
-        for n in range(1, top + 1):
-            order, scale = orders[n], orders[n].xi_inverse * orders[n].xi_inverse
-            a, b = scaled(order.electric, scale), scaled(order.magnetic, scale)
-            loss = (order.electric_loss + order.magnetic_loss) * scale
-            _put_three(table[n], j, a, b, complex(loss))
-
-
-@inlined
 def _dot(a: complex, b: complex) -> float:
     """Re(a b*)."""
     return a.real * b.real + a.imag * b.imag
 
 
-@compiled
-def _add_up(count: int, top: int, area: Real, table: Real) -> None:
-    """The sums of scattering and absorption (as one number), backscattering and g·Q_sca."""
-    for j in range(_ROW):
-        area[j] = 0.0
-    for n in range(1, top + 1):
-        row, below, weight = table[n], table[n - 1], 2.0 * n + 1
-        signed, along, across = weight if n & 1 else -weight, n - 1 / n, weight / (n * (n + 1.0))
-        for j in range(min(count, LANES)):
-            a, b = get(row, _A + j), get(row, _B + j)
-            rates = scaled(complex(norm(a) + norm(b), row[_LOSS + j]), weight)
-            put(area, _RATES + j, get(area, _RATES + j) + rates)
-            put(area, _BACK + j, get(area, _BACK + j) + scaled(a - b, signed))
-            neighbours = _dot(a, get(below, _A + j)) + _dot(b, get(below, _B + j))
-            area[_FORWARD + j] += along * neighbours + across * _dot(a, b)
-
-
-@compiled
-def _solve(
-    faces: Records,
-    exponent: float,
-    area: Real,
-    table: Real,
-    bare: bool | None,
-    work: tuple[Real, Records] | None,
-    out: Real,
+@inlined
+def _add_order(
+    sums: Record, j: int, n: int, a: complex, b: complex, loss: float, xi_inverse: complex
 ) -> None:
-    """Either `bare` or the `work` space of `respond` is None, and its branch is not compiled."""
-    for first in range(0, len(faces), LANES):
-        batch, largest = faces[first : first + LANES], 0.0
+    """From the two entries of the T-matrix, and the sum of their losses."""
+    weight, square = 2.0 * n + 1, xi_inverse * xi_inverse
+    a, b = a * square, b * square
+    sums.scattering[j] += weight * (norm(a) + norm(b))
+    sums.absorption[j] += weight * (loss * norm(xi_inverse))
+    store(sums.back, j, load(sums.back, j) + scaled(a - b, weight if n & 1 else -weight))
+    neighbours = _dot(a, load(sums.a, j)) + _dot(b, load(sums.b, j))
+    sums.forward[j] += (n - 1 / n) * neighbours + weight / (n * (n + 1.0)) * _dot(a, b)
+    store(sums.a, j, a)
+    store(sums.b, j, b)
+
+
+@compiled
+def _sum_bare(faces: Records, n_max: int, spheres: Record, ratios: Records) -> None:
+    """Side by side, through the steps that `response` takes for one."""
+    count, start, largest, u = min(len(faces), _LANES), n_max, 0.0, spheres.u
+    for j in range(count):
+        face = faces[j, 0]
+        spheres.x[j], spheres.x_inverse[j] = face.size, 1 / face.size
+        store(spheres.epsilon, j, face.inner)
+        store(spheres.contrast, j, face.contrast)
+        store(spheres.total, j, face.total)
+        store(spheres.s, j, complex(0, face.size))
+        store(spheres.xi_inverse, j, 1 + 0j)
+        x2 = face.size * face.size
+        z2 = scaled(face.inner, x2)
+        if norm(z2) > _MODEST**4:
+            start = max(start, recurrence_start(n_max, z2))
+        else:
+            largest = max(largest, norm(z2))
+        largest = max(largest, x2 * x2)
+    # Past |z|, an order's u_n may be off by as much as the order itself is weak.
+    for n in range(max(start, last_order(largest**0.25, 50.0)), 0, -1):
+        for j in range(count):
+            x2 = spheres.x[j] * spheres.x[j]
+            z2, step = scaled(load(spheres.epsilon, j), x2), scaled(load(spheres.contrast, j), x2)
+            u_in, u_out, change = load(u.inner, j), load(u.outer, j), load(u.change, j)
+            u_in, u_out, change = step_down(float(n), z2, complex(x2), step, u_in, u_out, change)
+            store(u.inner, j, u_in)
+            store(u.outer, j, u_out)
+            store(u.change, j, change)
+        if n <= n_max:
+            copy(u, ratios[n])
+    for n in range(1, n_max + 1):
+        copy(ratios[n], u)
+        for j in range(count):
+            x, epsilon, order = spheres.x[j], load(spheres.epsilon, j), float(n)
+            face = Face(x, epsilon, 1 + 0j, load(spheres.contrast, j), load(spheres.total, j))
+            u_in, u_out, change = load(u.inner, j), load(u.outer, j), load(u.change, j)
+            s = step_up(order, complex(x * x), load(spheres.s, j))
+            xi_inverse = load(spheres.xi_inverse, j) * scaled(s, spheres.x_inverse[j])
+            store(spheres.s, j, s)
+            store(spheres.xi_inverse, j, xi_inverse)
+            w = wronskian(order, complex(x * x), u_out, s)
+            electric = local_core(order, False, face, u_in, u_out, change, s)
+            magnetic = local_core(order, True, face, u_in, u_out, change, s)
+            a, a_loss = entry(electric.t, electric.absorbed, x, w)
+            b, b_loss = entry(magnetic.t, magnetic.absorbed, x, w)
+            _add_order(spheres.sums, j, n, a, b, a_loss + b_loss, xi_inverse)
+
+
+@compiled
+def _sum_layered(faces: Records, n_max: int, spheres: Record, table: Records) -> None:
+    for i in range(len(faces)):
+        for j in range(faces.shape[1]):
+            cross(faces[i], j, n_max, range(blocks_for(n_max)), table, None)
+        fill_t_matrix(faces[i, -1].size, n_max, blocks_for(n_max), table)
+        for n in range(1, n_max + 1):
+            block, j = table[locate(n)[0]], locate(n)[1]
+            a, b = load(block.electric.value, j), load(block.magnetic.value, j)
+            loss = block.electric.loss[j] + block.magnetic.loss[j]
+            _add_order(spheres.sums, i, n, a, b, loss, load(block.xi_inverse, j))
+
+
+_sum = by_field("span", _sum_layered, _sum_bare)
+
+
+@borrowing
+def _solve(faces: Records, exponent: float, work: Records, table: Records, out: Real) -> None:
+    spheres, sums = work[0], work[0].sums
+    for first in range(0, len(faces), _LANES):
+        batch, largest = faces[first : first + _LANES], 0.0
         for j in range(len(batch)):
             largest = max(largest, batch[j, -1].size)
-        top = last_order(largest, exponent)
-        if work is not None:
-            _layered(batch, top, work[0], work[1], table)
-        if bare is not None:
-            _recur_down(batch, top, area, table)
-            _recur_up(len(batch), top, area, table)
-        _add_up(len(batch), top, area, table)
+        clear(spheres)
+        _sum(batch, last_order(largest, exponent), spheres, table)
         for j in range(len(batch)):
-            rates, scale = get(area, _RATES + j), 2 / (batch[j, -1].size * batch[j, -1].size)
-            out[0, first + j], out[1, first + j] = scale * rates.real, scale * rates.imag
-            out[2, first + j] = scale / 2 * norm(get(area, _BACK + j))
-            out[3, first + j] = 2 * area[_FORWARD + j] / rates.real if rates.real else 0.0
+            scattering, scale = sums.scattering[j], 2 / (batch[j, -1].size * batch[j, -1].size)
+            out[0, first + j], out[1, first + j] = scale * scattering, scale * sums.absorption[j]
+            out[2, first + j] = scale / 2 * norm(load(sums.back, j))
+            out[3, first + j] = 2 * sums.forward[j] / scattering if scattering else 0.0
 
 
 def _pack(wavelength: Real, medium: Real, particle: Particle, shape: tuple[int, ...]) -> Packed:
@@ -188,10 +184,10 @@ def efficiencies(wavelength: Real, medium: Real, particle: Particle, rtol: float
     complete = is_complete(faces)
     faces = faces if complete.all() else faces[complete]
     exponent = exponent_for(rtol)
-    size = last_order(faces["size"].max(initial=0.0), exponent) + 1
-    bare, work = (None, (workspace(size), np.empty(size, ORDER))) if layered else (True, None)
+    n_max = last_order(faces["size"].max(initial=0.0), exponent)
+    table = empty(n_max) if layered else np.empty(n_max + 1, _RATIOS)
     values = np.empty((4, len(faces)))
-    _solve(faces, exponent, np.empty(_AREA), np.zeros((size, _ROW)), bare, work, values)
+    _solve(faces, exponent, np.empty(1, _SPHERES), table, values)
     if not np.isfinite(values).all():
         values[:, ~np.isfinite(values).all(axis=0)] = np.nan
         report_nan(NO_WIDTH)

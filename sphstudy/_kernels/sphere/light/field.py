@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.particle import Particle
@@ -96,7 +96,7 @@ def _series(
     return matrix.as_block(values), matrix.as_block(points.r < ON_FACE * surface)
 
 
-@compiled
+@borrowing
 def _turn(values: Complex, points: Points, cos_phi: Real, sin_phi: Real, axial: bool) -> None:
     """Replace the three spherical sums by the Cartesian components."""
     for i in range(values.shape[0]):

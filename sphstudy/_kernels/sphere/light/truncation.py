@@ -25,7 +25,7 @@ _WIDTH, _HALF = 2 * math.sqrt(38), math.sqrt(38)
 class Truncation(NamedTuple):
     """For each point."""
 
-    top: NDArray[np.int64]  # The last order, or 0 if the point is not to be computed
+    n_max: NDArray[np.int64]  # The last order, or 0 if the point is not to be computed
     fade: NDArray[np.int64]  # How many of the last orders fade out
 
 
@@ -42,8 +42,8 @@ def wave_orders(size: Real, rtol: float) -> NDArray[np.int64]:
 
 def for_plane_wave(faces: Records, r: Real, rtol: float) -> Truncation:
     """For points [particle, point] at the radii `r`."""
-    top = np.where(np.isnan(r), 0, wave_orders(faces["size"][:, -1:], rtol))
-    return Truncation(top, np.zeros(r.shape, np.int64))
+    n_max = np.where(np.isnan(r), 0, wave_orders(faces["size"][:, -1:], rtol))
+    return Truncation(n_max, np.zeros(r.shape, np.int64))
 
 
 def for_dipole(faces: Records, gap: Real, height: Real, theta: Real, rtol: float) -> Truncation:
@@ -73,17 +73,17 @@ def _decay_orders(decay: Real, rtol: float) -> Real:
 def _smooth_from(faces: Records) -> Real:
     """For each particle, an order beyond all poles of its response as a function of n.
 
-    They are the waves that go round within a layer, the plasmon of each face, and the plasmons
-    that the two faces of a shell share. Past the first two kinds no face reflects more than
-    `echo`, and a shell's own (r_inner/r_outer)^2n then soon rules out the third.
+    They are the waves that go round within a layer, the plasmon of each interface, and the plasmons
+    that the two interfaces of a shell share. Past the first two kinds no interface reflects more
+    than `reflection`, and a shell's own (r_inner/r_outer)^2n then soon rules out the third.
     """
     size, inner, outer = faces["size"], faces["inner"], faces["outer"]
     nearness = 1 / abs(faces["total"])
     waves = size * np.maximum(np.sqrt(inner).real, np.sqrt(outer).real)
     plasmon = abs(outer) * nearness + size * np.sqrt(abs(inner * outer) * nearness)
-    echo = 2 * ((abs(inner) + abs(outer)) * nearness).max(axis=1, keepdims=True)
+    reflection = 2 * ((abs(inner) + abs(outer)) * nearness).max(axis=1, keepdims=True)
     span = np.diff(np.log(size), axis=1)
-    shared = np.where(span > 0, np.log(8 * echo**2) / (2 * span), 0)
+    shared = np.where(span > 0, np.log(8 * reflection**2) / (2 * span), 0)
     return 20 + np.maximum(
         2 * np.maximum(waves, plasmon).max(axis=1), shared.max(axis=1, initial=0)
     )
