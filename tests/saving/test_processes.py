@@ -144,14 +144,14 @@ def test_a_run_stopped_again_and_again_loses_only_the_blocks_in_flight():
     assert_finished()
 
 
-def test_a_limit_on_the_size_of_files_is_met_before_any_computing():
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
-
-    # Without -B, the limit would also cut short the bytecode that Python caches.
-    with started([sys.executable, "-B", *COMMAND[1:]], preexec_fn=limit) as process:
-        output = process.communicate(timeout=300)[0]
-    assert process.returncode == 1
+def test_a_limit_on_the_size_of_files_is_met_before_any_computing(monkeypatch):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # The limit would cut it short.
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, usual[1]))
+    try:
+        output = run_here(status=1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
     assert "Error: Could not write" in output and "too large" in output
     assert not calls() and not list(Path().glob("s.nc*"))
 
@@ -347,7 +347,7 @@ def test_a_worker_that_dies_during_a_fetch_holds_up_no_other(address):
 
 
 def test_an_unreachable_scheduler(monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 1)
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.2)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         nowhere = f"tcp://127.0.0.1:{held.getsockname()[1]}"
