@@ -6,7 +6,8 @@ goes above, and if a forward wave is there, it is halved.
 """
 
 import cmath
-from itertools import groupby
+from contextlib import suppress
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from sphstudy._kernels.waves import Waves
 from sphstudy._notices import report_nan
 from sphstudy._special.quadrature import gauss_legendre
 
-__all__ = ["cone", "contour"]
+__all__ = ["cone", "contour", "forked"]
 
 #: The loss tangent that moves each mode of a lossless stack to its own side of the axis.
 _LOSS = 1e-11
@@ -85,7 +86,7 @@ class _Planner:
         self.trials = 0
 
     def growth(self, q: complex) -> float:
-        return growth(self.of, 1 - _versine(q))
+        return growth(tuple(self.of), 1 - _versine(q))
 
     def end(self, start: float) -> float:
         """Where the integrand has died away on the real axis."""
@@ -103,7 +104,7 @@ class _Planner:
         first, last = _versine(a), _versine(b)
         start, stop = cmath.sqrt(1j * (first - 1)), cmath.sqrt(1j * (last - 1))
         step = 1j * (last - first) / (start + stop)
-        return _Panel(*survey(self.of, first, start, step), first, start, step)
+        return _Panel(*survey(tuple(self.of), first, start, step), first, start, step)
 
     def divide(
         self, a: complex, b: complex, whole: _Panel, detour: tuple[float, float, int] | None = None
@@ -113,19 +114,21 @@ class _Planner:
             return [whole]
         x = _between(a.real, b.real)
         middle = a + (b - a) * ((x - a.real) / (b - a).real)
-        if detour and (b - a).real > abs(middle.imag):  # Closer up, its height has steps.
-            middle = self.vertex(x, *detour)
+        if detour:
+            first, last, side = detour
+            if (b - a).real > abs(middle.imag):  # Closer up, the steps of `lowered` would show.
+                middle = complex(x, side * _SLOPE * min(x - first, last - x))
+            middle = self.lowered(middle)
         left, right = self.panel(a, middle), self.panel(middle, b)
         if whole.nodes <= min(left.nodes + right.nodes, LONGEST_PANEL):
             return [whole]
         return self.divide(a, middle, left, detour) + self.divide(middle, b, right, detour)
 
-    def vertex(self, x: float, a: float, b: float, side: int) -> complex:
-        """The point of a detour at Re q = `x`, as far from the axis as cancellation allows."""
-        height = side * _SLOPE * min(x - a, b - x)
-        while self.growth(complex(x, height)) > MOST_GROWTH - 1:
-            height *= 0.6
-        return complex(x, height)
+    def lowered(self, q: complex) -> complex:
+        """`q`, or as much nearer to the axis as cancellation demands."""
+        while q.imag and self.growth(q) > MOST_GROWTH - 1:
+            q = complex(q.real, 0.5 * q.imag)
+        return q
 
     def around(self, a: float, b: float) -> list[_Panel]:
         """Detours from `a` to `b`, with no mode between them and the axis."""
@@ -164,6 +167,20 @@ class _Planner:
                 panels += self.around(run[0][0], run[-1][1])
         return panels
 
+    def ray(self, start: float, end: float, side: int, height: float) -> list[_Panel] | None:
+        """Panels from `start` out to |Im q| = `height`; None if a mode is nearer to the axis.
+
+        The path goes on to the `end`, with no nodes, so that it has the modes counted.
+        """
+        apex = complex(start + height / _SLOPE, side * height)
+        end = max(end, 2 * apex.real)
+        legs = pairwise([start, apex, complex(end, apex.imag), 1.2 * end + height])
+        with suppress(_RefusedError):  # It has met a branch cut.
+            panels = [p for a, b in legs for p in self.divide(a, b, self.panel(a, b))]
+            if sum(panel.turns for panel in panels) == 0:
+                return panels
+        return None
+
 
 def _rule(panels: list[_Panel]) -> Waves:
     panels = [panel for panel in panels if panel.nodes]
@@ -190,13 +207,46 @@ def contour(
 ) -> Waves | None:
     """A rule for ∫ F(q) exp(ih cos α) J_m(qρ′) p(cos α) q dq/cos α, good to about e^−`exponent`.
 
-    F is a `reflection` or a `profile`, whose depth then counts to h. h is from `nearest` to
-    `farthest`, and ρ′ up to `rho`. p is one or two P_n^m(cos α)/|ξ_n(ka)|, whose n add up to
-    `degree` at most, and to `bright` for the orders that radiate. None comes with `report_nan`.
+    F is a `reflection` or a `profile`. h is from `nearest` to `farthest`, and ρ′ up to `rho`. A
+    profile's depth counts to h, but to `nearest` only in transparent layers. p is one or two
+    P_n^m(cos α)/|ξ_n(ka)|, whose n add up to `degree` at most, and to `bright` for the orders that
+    radiate. None comes with `report_nan`.
     """
     try:
         planner = _Planner(films, nearest, farthest, rho, degree, bright, exponent)
         return _rule(planner.path(planner.end(1.5 * planner.densest)))
+    except _RefusedError as reason:
+        report_nan(str(reason))
+        return None
+
+
+def forked(
+    films: Films, *, nearest: float, farthest: float, rho: tuple[float, float], exponent: float
+) -> list[Waves] | None:
+    """As `contour` with no p, for ρ′ between the two of `rho`: one rule, or three.
+
+    Three are for J_m as far as the last mode, and then for H⁽¹⁾_m/2 and H⁽²⁾_m/2 on rays along
+    which they decay. On the axis, the tail would cancel to (h/ρ)³ of its size.
+    """
+    least, most = rho
+    try:
+        planner = _Planner(films, nearest, farthest, most, 0, 0, exponent)
+        of, end = planner.of, planner.end(1.5 * planner.densest)
+        height = (exponent + 12) / max(least, 1e-100)
+        indices = [n.real for n in np.sqrt(of.epsilon) if n.imag < min(n.real, height)]
+        start = max(1.5 * max(planner.densest, *indices, 0), height / 8)
+        branches = np.append(of.branches, (-1 + 0j) ** 0.25 * np.array([1, 1j, -1, -1j]))  # q = 0
+        while 4 * start < end:
+            rays = []
+            for side, (up, down) in (1, (-least, most)), (-1, (most, -least)):
+                planner.of = of._replace(upwards=up, downwards=down, branches=branches)
+                if (panels := planner.ray(start, end, side, height)) is not None:
+                    rays.append(_rule(panels))
+            planner.of = of
+            if len(rays) == 2:
+                return [_rule(planner.path(start)), *rays]
+            start *= 2
+        return [_rule(planner.path(end))]
     except _RefusedError as reason:
         report_nan(str(reason))
         return None

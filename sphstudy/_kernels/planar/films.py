@@ -23,7 +23,7 @@ from sphstudy._kernels.waves import Waves
 from sphstudy._special.complexes import norm, reciprocal
 
 #: What stands for ε = 0, at which a TM wave has no admittance.
-_NEARLY_ZERO = 1e-14
+NEARLY_ZERO = 1e-14
 
 
 def is_transparent(epsilon: complex) -> bool:
@@ -81,7 +81,7 @@ def recur(
         square = own * (-sine[n] * sine[n] if is_steep else cosine[n] * cosine[n])
         under = last
         for j in range(last, -1, -1):
-            material = epsilon[j] if epsilon[j] != 0.0 else _NEARLY_ZERO + 0j
+            material = epsilon[j] if epsilon[j] != 0.0 else NEARLY_ZERO + 0j
             kappa = normal((material if is_steep else material - own) + square)
             is_face = j == 0 or (j < last and thickness[j - 1] > 0.0)
             trip, change = 0j, -1.0 + 0j  # e and e − 1. The medium is a film without end.

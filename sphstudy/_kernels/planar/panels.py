@@ -8,7 +8,7 @@ ellipse of parameter η, then n nodes leave an error of about exp(G − 2nη) (T
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,10 @@ _CIRCLE = np.exp(1j * math.tau * np.arange(12) / 12)
 
 
 class Integrand(NamedTuple):
-    """The range of F(q) · exp(ih cos α) · J(qρ) · p(cos α) that a rule has to serve."""
+    """The range of F(q) · exp(ih cos α) · J(qρ) · p(cos α) that a rule has to serve.
+
+    Compiled functions take it as a plain tuple, whose type numba finds ten times sooner.
+    """
 
     epsilon: Complex
     thickness: Real
@@ -43,13 +46,13 @@ class Integrand(NamedTuple):
 
 
 @compiled
-def growth(of: Integrand, cosine: complex) -> float:
+def growth(integrand: tuple[Any, ...], cosine: complex) -> float:
     """The logarithm of the greatest |integrand|, over its own greatest on the real axis.
 
     By Debye's expansions, P_n(cos α)/|ξ_n(s)| is at most exp(s sinh b), with b = |Im α|, and is so
     at n = s cosh b. Of the path h, the length s is in the medium and the rest may be in any layer.
     """
-    square = cosine * cosine
+    of, square = Integrand(*integrand), cosine * cosine
     sine = normal(1.0 - square)
     total = (of.upwards if sine.imag > 0.0 else of.downwards) * abs(sine.imag)
     decay = cosine.imag
@@ -72,16 +75,18 @@ def growth(of: Integrand, cosine: complex) -> float:
 
 
 @compiled
-def survey(of: Integrand, versine: complex, start: complex, step: complex) -> tuple[int, int]:
+def survey(
+    integrand: tuple[Any, ...], versine: complex, start: complex, step: complex
+) -> tuple[int, int]:
     """The nodes for u from `start`, at which 1 − cos α is `versine`, and the turns of D."""
     cosine, sine = np.empty(len(SAMPLES), np.complex128), np.empty(len(SAMPLES), np.complex128)
-    highest = -math.inf
+    of, highest = Integrand(*integrand), -math.inf
     for n in range(len(SAMPLES)):
         offset = SAMPLES[n] * step
         here = versine - 1j * offset * (2 * start + offset)
         cosine[n], sine[n] = 1.0 - here, cmath.sqrt(here * (2.0 - here))
         if n % 2 == 0:
-            highest = max(highest, growth(of, cosine[n]))
+            highest = max(highest, growth(integrand, cosine[n]))
     table = np.empty((5, 2, len(of.epsilon), len(SAMPLES)), np.complex128)
     recur(of.epsilon, of.thickness, 1.0, cosine, sine, table)
     eta, turns = clearance(table, of.thickness, of.exponent)
@@ -97,7 +102,7 @@ def survey(of: Integrand, versine: complex, start: complex, step: complex) -> tu
         major, minor, bound = math.cosh(eta), math.sinh(eta), highest
         for point in _CIRCLE:
             u = start + 0.5 * step * complex(1.0 + major * point.real, minor * point.imag)
-            bound = max(bound, growth(of, 1j * u * u))
+            bound = max(bound, growth(integrand, 1j * u * u))
         count = (of.exponent + bound) / (2 * eta)
         if not count < best:
             return math.ceil(best) + 2, turns  # Two more are for u du and a dipole's q².

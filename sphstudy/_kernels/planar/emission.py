@@ -1,0 +1,130 @@
+"""The rates of a dipole above or in a stack (Chance, Prock and Silbey, Adv. Chem. Phys. 37, 1)."""
+
+import math
+
+import numpy as np
+
+from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.particle import Oriented, Rates, Stack
+from sphstudy._kernels.planar import limits
+from sphstudy._kernels.planar.blocks import TILE, Block, groups, pieces
+from sphstudy._kernels.planar.contour import cone, contour
+from sphstudy._kernels.planar.films import Films, beam, is_transparent
+from sphstudy._kernels.planar.layer import Layer, to_faces
+from sphstudy._notices import report_nan
+
+#: The rounding error of the total that is let through, however small `rtol` is.
+_FLOOR = 1e-9
+
+_NO_RATE = "An emitter on a face of the substrate, or in an absorbing layer, has no finite rate."
+_CANCELS = (
+    "So near a face, the rate is lost in the rounding of the near field. Move the emitter away."
+)
+
+
+def rates(
+    wavelength: Real,
+    medium: Real,
+    stack: Stack,
+    depth: Real,
+    rtol: float,
+    *,
+    magnetic: bool = False,
+    far: bool = True,
+) -> Rates:
+    """The rates at z = `stack.face` + `depth`, over those in the emitter's own material.
+
+    Without `far`, `radiative` is 1 and `nonradiative` is the rest of the total, of either sign.
+    """
+    block = Block(wavelength, medium, stack, [depth, stack.face])
+    z = block.by_cell(block.wavenumber * depth)
+    layers = block.by_cell(stack._replace(face=np.zeros_like(stack.face)).layer_at(depth))
+    values, reasons = np.full((3, 2, block.size), np.nan), set()
+    for films, cells in block.stacks(np.isfinite(z + block.by_cell(stack.face))):
+        for group in groups(layers[cells], cells):
+            layer = int(layers[group[0]])
+            here = z[group]
+            near = to_faces(films, layer, here)[0]
+            has_rate = (near > 8 * EPSILON * np.abs(here)) & is_transparent(films.epsilon[layer])
+            within = has_rate & (near >= limits.NEAREST) & (np.abs(here) <= limits.FARTHEST)
+            if not within.all():
+                reasons |= {_NO_RATE} if not has_rate.all() else set()
+                reasons |= {limits.OUT_OF_RANGE} if (has_rate & ~within).any() else set()
+            if within.any():
+                own = films.lossless_in(layer)
+                values[..., group[within]] = _rates(own, layer, here[within], rtol, magnetic, far)
+    for reason in sorted(reasons):
+        report_nan(reason)
+    return Rates(*(Oriented(*map(block.as_block, both)) for both in values))
+
+
+def _rates(films: Films, layer: int, z: Real, rtol: float, magnetic: bool, far: bool) -> Real:
+    """The radiative rate, the nonradiative rate and the shift, by orientation and `z`."""
+    exponent = min(7 - math.log(rtol), 34.0)
+    echo = _echo(films, layer, z, exponent, max(rtol, _FLOOR), magnetic)
+    shift, total = -0.5 * echo.real, np.maximum(1 + echo.imag, 0)
+    if not far:
+        return np.array([1 + 0 * total, echo.imag, shift])
+    if films.is_conservative or np.isnan(total).all():
+        return np.array([total, 0 * total, shift])
+    sides = [False, True] if films.is_open else [False]
+    radiative = sum(_radiated(films, below, layer, z, exponent, magnetic) for below in sides)
+    return np.array([radiative + 0 * total, np.maximum(total - radiative, 0), shift])
+
+
+def _echo(
+    films: Films, index: int, z: Real, exponent: float, tolerance: float, magnetic: bool
+) -> Complex:
+    """The field that returns to the dipole, over the imaginary part of its own."""
+    near, far = to_faces(films, index, z)
+    nearest, farthest = 2 * near.min(), 2 * (near + far if len(films.faces) > index > 0 else far)
+    exponent = min(exponent + 3 * math.log1p(1 / nearest), 36.0)  # Re is 1/h³ times Im.
+    waves = contour(films, nearest=nearest, farthest=farthest.max(), exponent=exponent)
+    if waves is None:
+        return np.full((2, len(z)), complex(np.nan, np.nan))
+    layer, (main, other) = Layer(films, index, waves), ((1, 0) if magnetic else (0, 1))
+    kappa, weight = layer.kappa, 6 * math.pi / layer.epsilon**1.5 * layer.weight
+
+    def oriented(factor: Complex, sign: int) -> Complex:
+        even = weight * factor
+        parallel = layer.epsilon * even[other] + sign * kappa**2 * even[main]
+        return np.array([waves.sine**2 * even[main], parallel / 2])
+
+    trips, is_real = oriented(2 * layer.trip, 1), kappa.real == 0
+    echo = np.repeat(trips.sum(axis=1)[:, None], len(z), axis=1)
+    size = np.full(echo.shape, np.abs(trips[:, ~is_real]).sum())
+    for side, reflection in layer.reflection.items():
+        terms = oriented(reflection, -1)
+        for some in pieces(np.arange(len(z)), TILE // len(kappa)):
+            path = 2 * layer.distance(side, z[some])
+            phases = np.exp(1j * kappa[~is_real, None] * path)
+            decays = np.exp(np.maximum(-kappa[is_real, None].imag * path, -200))  # No subnormals
+            tail = np.concatenate([terms.real, terms.imag])[:, is_real] @ decays
+            echo[:, some] += terms[:, ~is_real] @ phases + (tail[:2] + 1j * tail[2:])
+            size[:, some] += np.abs(terms[:, ~is_real]) @ np.abs(phases)
+    lost = EPSILON * size > tolerance * np.maximum(1 + echo.imag, 1)
+    if lost.any():
+        report_nan(_CANCELS)
+        echo[lost] = complex(np.nan, np.nan)
+    return echo
+
+
+def _radiated(
+    films: Films, below: bool, layer: int, z: Real, exponent: float, magnetic: bool
+) -> Real:
+    """The rate into one side: by reciprocity, the mean intensity of the waves from there."""
+    length = 2 * max(-z.min(), z.max() - films.faces[-1], 0)
+    cosine, sine, weight = cone(
+        films, below, np.empty(0), length=length, bright=2, exponent=exponent
+    )
+    own, side = films.epsilon[layer].real, films.epsilon[-1].real if below else 1.0
+    weights = np.outer([side, 1], weight * 0.375 * math.sqrt(side / own) / (own if magnetic else 1))
+    main, other = (1, 0) if magnetic else (0, 1)
+    upright = weights[main] * 2 * side * (sine / (1 if magnetic else own)) ** 2
+    parts = []
+    for some in pieces(z, TILE // len(cosine)):
+        field = beam(films, cosine, sine, below, some, np.full(len(some), layer))
+        f, g = np.moveaxis(field.real**2 + field.imag**2, 1, 0)
+        parts.append([upright @ f[main], weights[main] @ g[main] + weights[other] @ f[other]])
+    return np.concatenate(parts, axis=1)
