@@ -38,8 +38,7 @@ def _undo_layout(stored: xr.Dataset, substitutes: dict[str, Any], file: Path) ->
     parts = parts_dimension(stored)
     dim_names = _dimension_names(stored, {name: notes for name, (_, notes) in described.items()})
     halved = [notes["name"] for _, notes in described.values() if {"part", "name"} <= set(notes)]
-    # xarray gives one to all floats, and we to none.
-    is_copy = any("_FillValue" in variable.encoding for variable in stored.variables.values())
+    is_copy = is_xarrays(stored)
     coords: dict[Hashable, xr.Variable] = {}
     data_vars: dict[Hashable, xr.Variable] = {}
     halves: dict[Hashable, dict[str, Any]] = {}
@@ -87,6 +86,11 @@ def _undo_layout(stored: xr.Dataset, substitutes: dict[str, Any], file: Path) ->
         if all(level in coords and coords[level].dims == (dim,) for level in levels)
     }
     return dataset.set_index(stacked) if stacked else dataset
+
+
+def is_xarrays(stored: xr.Dataset) -> bool:
+    """Whether xarray wrote this file: it gives all floats a fill value, and we give none one."""
+    return any("_FillValue" in variable.encoding for variable in stored.variables.values())
 
 
 def parts_dimension(stored: xr.Dataset) -> Hashable | None:

@@ -19,7 +19,7 @@ from sphstudy._files.restoring import parts_dimension, restored
 from sphstudy._files.values import from_pairs, is_text
 from sphstudy._saving.draft import Draft
 from sphstudy._saving.paths import as_path, drafts, earlier_release
-from sphstudy._sweep import summarised
+from sphstudy._sweep import gap, summarised
 
 
 def load(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
@@ -114,8 +114,7 @@ def _unfinished_block(draft: Draft, block: Block, dtype: np.dtype, target: Path)
         except FileNotFoundError:
             raise FileNotFoundError(f"The run of {target} has moved on. Load it again.") from None
     if values is None:
-        gaps = {"c": complex(np.nan, np.nan), "M": "NaT", "m": "NaT"} | dict.fromkeys("USO", "")
-        return np.full(shape, gaps.get(dtype.kind, np.nan), dtype)
+        return np.full(shape, gap(dtype), dtype)
     if is_text(dtype):
         values = values.view(f"S{values.shape[-1]}")[..., 0]
         values = values if dtype.kind == "S" else np.asarray(np.char.decode(values, "utf-8"))

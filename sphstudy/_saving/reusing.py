@@ -6,7 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from sphstudy._files.checksums import changed_variables
-from sphstudy._files.opening import Reader
+from sphstudy._files.opening import Reader, open_result
+from sphstudy._files.restoring import is_xarrays
 from sphstudy._saving.loading import load
 
 __all__ = ["damage", "load", "sources"]
@@ -24,8 +25,8 @@ def sources(result: xr.Dataset) -> set[Path]:
 
 
 def damage(path: Path) -> list[str]:
-    """The variables that fail their checksums. Not every file has any."""
+    """The variables that fail their checksums. A copy by xarray has only those of its original."""
     recorded = None
-    with suppress(ValueError), load(path) as stored:
-        recorded = stored.attrs.get("sphstudy_checksums")
+    with suppress(ValueError), open_result(path) as stored:
+        recorded = None if is_xarrays(stored) else stored.attrs.get("sphstudy_checksums")
     return changed_variables(path, recorded) if recorded else []

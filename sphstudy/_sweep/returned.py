@@ -13,8 +13,8 @@ from sphstudy._units import in_units, split_units
 
 _BARE = {float, int, complex, str, np.float64, np.complex128, np.int64}
 _KINDS = {"O": "text", "M": "dates", "m": "durations"}
-#: What stands for a point that failed, by the kind of the dtype.
-_GAPS = {"c": complex(np.nan, np.nan), "O": "", "M": "NaT", "m": "NaT"}
+#: What stands for a point that has no value, by the kind of the dtype.
+_GAPS = {"c": complex(np.nan, np.nan), "M": "NaT", "m": "NaT"} | dict.fromkeys("USO", "")
 
 
 def gap(dtype: np.dtype) -> Any:

@@ -170,6 +170,12 @@ def test_a_damaged_file_is_refused(given, tmp_path):
         rate(reuse=given(path))
 
 
+def test_a_slice_that_xarray_saved_is_not_called_damaged(tmp_path):
+    ss.save(marked(rate()), tmp_path / "old.nc")
+    xr.load_dataset(tmp_path / "old.nc").isel(radius=[1]).to_netcdf(tmp_path / "slice.nc")
+    assert recomputed(tmp_path / "slice.nc", [612]) == {612}
+
+
 def test_values_in_memory_outlive_their_file(tmp_path):
     with through_file(marked(rate()), tmp_path / "old.nc").to_dataset() as stored:
         old = stored.compute()
