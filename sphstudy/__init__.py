@@ -25,6 +25,7 @@ _HOMES = {
     "emission": "_solvers.emission",
     "energy": "_materials.energy",
     "enhancement": "_solvers.enhancement",
+    "far_field": "_solvers.far_field",
     "feibelman": "_scene.metals",
     "field": "_solvers.field",
     "hydrodynamic": "_scene.metals",
@@ -33,7 +34,10 @@ _HOMES = {
     "material": "_materials",
     "mirror": "_scene.beside",
     "neighbour": "_scene.beside",
+    "objective": "_scene.optics",
     "permittivity": "_materials",
+    "plane_wave": "_scene.optics",
+    "point": "_scene.emitters",
     "potential": "_solvers.potential",
     "save": "_saving",
     "self_field": "_solvers.self_field",
@@ -55,6 +59,7 @@ __all__ = [
     "emission",
     "energy",
     "enhancement",
+    "far_field",
     "feibelman",
     "field",
     "harmonics",
@@ -64,8 +69,11 @@ __all__ = [
     "material",
     "mirror",
     "neighbour",
+    "objective",
     "permittivity",
+    "plane_wave",
     "plotting",
+    "point",
     "potential",
     "save",
     "self_field",
@@ -79,12 +87,15 @@ if TYPE_CHECKING:
     from sphstudy._materials.energy import energy
     from sphstudy._saving import load, save
     from sphstudy._scene.beside import mirror, neighbour
+    from sphstudy._scene.emitters import point
     from sphstudy._scene.metals import feibelman, hydrodynamic, size_corrected
+    from sphstudy._scene.optics import objective, plane_wave
     from sphstudy._scene.particles import coated
     from sphstudy._solvers.cross_sections import cross_sections
     from sphstudy._solvers.decay_rate import decay_rate
     from sphstudy._solvers.emission import emission
     from sphstudy._solvers.enhancement import enhancement
+    from sphstudy._solvers.far_field import far_field
     from sphstudy._solvers.field import field
     from sphstudy._solvers.potential import potential
     from sphstudy._solvers.self_field import self_field

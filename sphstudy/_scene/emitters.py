@@ -21,6 +21,7 @@ Orientations: TypeAlias = Words | Numbers | Sequence[str | float]
 
 AXES = ("x", "y", "z")
 RADIAL = ("perpendicular", "parallel")  # The default orientations; at a point, `AXES`.
+DIPOLES = (*RADIAL, *AXES, "isotropic")  # For `source`, in a solver of powers
 ELECTRIC = Default("electric")
 
 #: The squares of a dipole's direction cosines. On the axis, "parallel" is along x.

@@ -21,6 +21,7 @@ class Experiment(NamedTuple, Generic[T]):
     point: Vector | None = None  # At which a field is wanted
     cone: Cone[T] | None = None
     stokes: Structure[T] | None = None  # The structure at a second wavelength
+    direction: tuple[T, T] | None = None  # Of a far field: θ and φ in degrees
 
     @property
     def emitter(self) -> Emitter[T]:
