@@ -1,0 +1,70 @@
+"""The imaginary part of the tensor where source and point coincide.
+
+Near a face that absorbs little, the real part grows as 1/(kd)³ and the imaginary part does not, so
+the rounding of the one would show in the other. There the imaginary part is taken from the rates,
+which are sums of positive terms. They are compiled only for those who come that near.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.particle import Particle, Vector
+from sphstudy._kernels.sphere.emission import rates
+from sphstudy._kernels.sphere.green.sources import frame_about
+
+#: The real part over the whole imaginary part, beyond which the rates take over.
+_UNEVEN = 1e4
+
+
+def amend_diagonal(
+    tensor: Complex,
+    wavelength: Real,
+    medium: Real,
+    particle: Particle,
+    source: Vector,
+    point: Vector,
+    distance: Real | None,
+    axes: tuple[int, ...],
+    magnetic: bool,
+    rtol: float,
+) -> None:
+    """Amend in place the `tensor` that `dipole` found for these arguments."""
+    block = tensor.shape[:-2]
+    same = (source.x == point.x) & (source.y == point.y) & (source.z == point.z)
+    if not same.any():
+        return
+    cells = np.broadcast_to(same, block).copy()
+
+    def pick(array: NDArray) -> NDArray:
+        return np.broadcast_to(array, block)[cells]
+
+    reach = source.length if distance is None else particle.outer_radius + distance
+    materials = np.array([pick(epsilon / medium) for epsilon in (medium, *particle.epsilon[::-1])])
+    host = np.take_along_axis(materials, pick(particle.layer_at(reach))[None], axis=0)[0]
+    uniform = host.real ** (1.5 if magnetic else 0.5) / (6 * np.pi)
+    own = tensor[cells]
+    whole = uniform + own.imag[:, axes, range(len(axes))].min(axis=1)
+    needed = (host.imag == 0) & (abs(own.real).max(axis=(1, 2)) > _UNEVEN * abs(whole))
+    if not needed.any():
+        return
+    cells[cells] = needed
+    extra = particle.nonlocality
+    chosen = Particle(
+        pick(particle.radius),
+        tuple(map(pick, particle.epsilon)),
+        tuple(map(pick, particle.thickness)),
+        extra and type(extra)(*map(pick, extra)),
+    )
+    is_outside = distance is not None and (pick(distance) > 0).all()
+    place = {"distance": pick(distance)} if is_outside else {"position": pick(reach)}
+    found = rates(
+        pick(wavelength), pick(medium), chosen, rtol, **place, magnetic=magnetic, shift=False
+    )
+    along, across = (
+        (a + b - 1)[:, None, None] for a, b in zip(found.radiative, found.nonradiative, strict=True)
+    )
+    normal = np.column_stack([pick(part) for part in frame_about(source)[2]])
+    radial = normal[:, :, None] * normal[:, None, axes]
+    parts = along * radial + across * (np.eye(3)[:, axes] - radial)
+    tensor.imag[cells] = uniform[needed, None, None] * parts
