@@ -45,7 +45,8 @@ def amend_diagonal(
     uniform = host.real ** (1.5 if magnetic else 0.5) / (6 * np.pi)
     own = tensor[cells]
     whole = uniform + own.imag[:, axes, range(len(axes))].min(axis=1)
-    needed = (host.imag == 0) & (abs(own.real).max(axis=(1, 2)) > _UNEVEN * abs(whole))
+    needed = (host.imag == 0) & (uniform > 0)
+    needed &= (abs(own.real).max(axis=(1, 2)) > _UNEVEN * abs(whole))
     if not needed.any():
         return
     cells[cells] = needed
