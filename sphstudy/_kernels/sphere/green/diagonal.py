@@ -1,20 +1,28 @@
 """The imaginary part of the tensor where source and point coincide.
 
 Near a face that absorbs little, the real part grows as 1/(kd)³ and the imaginary part does not, so
-the rounding of the one would show in the other. There the imaginary part is taken from the rates,
-which are sums of positive terms. They are compiled only for those who come that near.
+the rounding of the one would show in the other. The same holds near the modes that a large shell
+traps. There the imaginary part is taken from the rates, which are sums of positive terms. They are
+compiled only for those who need them.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.particle import Particle, Vector
+from sphstudy._kernels.sphere import limits
 from sphstudy._kernels.sphere.emission import rates
 from sphstudy._kernels.sphere.green.sources import frame_about
 
-#: The real part over the whole imaginary part, beyond which the rates take over.
+#: Rounding turns the tensor by about 1e-15 · min(1, k1·R). The rates take over where the real part
+#: times that minimum is this many times the whole imaginary part ...
 _UNEVEN = 1e4
+
+#: ... or where a particle with shells has a layer with more than this √(Re ε)·k1·R.
+_TRAPPING = 10.0
 
 
 def amend_diagonal(
@@ -36,7 +44,7 @@ def amend_diagonal(
         return
     cells = np.broadcast_to(same, block).copy()
 
-    def pick(array: NDArray) -> NDArray:
+    def pick(array: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(array, block)[cells]
 
     reach = source.length if distance is None else particle.outer_radius + distance
@@ -45,8 +53,11 @@ def amend_diagonal(
     uniform = host.real ** (1.5 if magnetic else 0.5) / (6 * np.pi)
     own = tensor[cells]
     whole = uniform + own.imag[:, axes, range(len(axes))].min(axis=1)
-    needed = (host.imag == 0) & (uniform > 0)
-    needed &= (abs(own.real).max(axis=(1, 2)) > _UNEVEN * abs(whole))
+    size = pick(2 * np.pi * np.sqrt(medium) * particle.outer_radius / wavelength)
+    needed = abs(own.real).max(axis=(1, 2)) * np.minimum(size, 1) > _UNEVEN * abs(whole)
+    if particle.thickness:
+        needed |= (size * np.sqrt(materials.real.max(axis=0)) > _TRAPPING) & np.isfinite(whole)
+    needed &= (host.imag == 0) & (uniform > 0) & (size <= limits.LARGEST_SIZE)
     if not needed.any():
         return
     cells[cells] = needed
@@ -57,8 +68,9 @@ def amend_diagonal(
         tuple(map(pick, particle.thickness)),
         extra and type(extra)(*map(pick, extra)),
     )
-    is_outside = distance is not None and (pick(distance) > 0).all()
-    place = {"distance": pick(distance)} if is_outside else {"position": pick(reach)}
+    place = {"position": pick(reach)}
+    if distance is not None and (pick(distance) > 0).all():
+        place = {"distance": pick(distance)}
     found = rates(
         pick(wavelength), pick(medium), chosen, rtol, **place, magnetic=magnetic, shift=False
     )

@@ -46,8 +46,9 @@ def plane_wave(
         layer = matrix.by_cell(particle.layer_at(length))
         posed = np.isfinite(r) & is_complete(packed.faces)[:, None]
         layer[~_outside_nonlocal_core(packed, layer, posed)] = -1
-        top = np.repeat(wave_orders(surface, rtol), r.shape[1], axis=1)
-        points = Points(*map(matrix.by_cell, point), r, layer, top, np.zeros_like(top))
+        n_max = np.repeat(wave_orders(surface, rtol), r.shape[1], axis=1)
+        x, y, z = map(matrix.by_cell, point)
+        points = Points(x, y, z, r, layer, n_max, np.zeros_like(n_max))
         values = sum_series(packed, plane_waves(len(r)), points, magnetic_field)
     return matrix.as_block(values[..., 0])
 
@@ -95,8 +96,8 @@ def dipole(
         posed = np.isfinite(end.r) & known[:, None]
         posed = _outside_nonlocal_core(packed, np.maximum(start.layer, end.layer), posed)
         posed = _within_limits(truncation, len(particle.thickness), posed)
-        top, fade = (orders.astype(np.int64) for orders in truncation[:2])
-        points = Points(x, y, z, end.r, np.where(posed, end.layer, -1), top, fade)
+        n_max, fade = (orders.astype(np.int64) for orders in truncation[:2])
+        points = Points(x, y, z, end.r, np.where(posed, end.layer, -1), n_max, fade)
         sources = dipoles(rows, start.layer[:, 0], start.r[:, 0], basis, axes, magnetic_source)
         values = matrix.as_block(sum_series(packed, sources, points, magnetic_field))
         if magnetic_source == magnetic_field:
@@ -121,7 +122,7 @@ def _within_limits(
     most = min(limits.MOST_ORDERS, limits.MOST_TABULATED / (shells + 1))
     for allowed, reason in (
         (truncation.decay >= 0.999 * gap, _TOO_NEAR.format(gap)),  # It is a logarithm.
-        (truncation.top <= most, _TOO_LARGE),
+        (truncation.n_max <= most, _TOO_LARGE),
     ):
         if (posed & ~allowed).any():
             report_nan(reason)

@@ -16,14 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.sphere.crossing import MAGNETIC, REGULAR, Face, T, mismatch, wronskian
+from sphstudy._kernels.sphere.crossing import face_of, mismatch, wronskian
 from sphstudy._kernels.sphere.faces import Packed, Records
-from sphstudy._kernels.sphere.green.waves import NEGLIGIBLE, Layer, counts, medium
-from sphstudy._kernels.sphere.response import outwards, workspace
-from sphstudy._kernels.sphere.waves import S_OUT, U_OUT
-from sphstudy._special.complexes import load, reciprocal, scaled
+from sphstudy._kernels.sphere.green.waves import NEGLIGIBLE, Layer, medium
+from sphstudy._kernels.sphere.response import cross
+from sphstudy._kernels.sphere.table import blocks_for, empty, locate
+from sphstudy._special.complexes import magnitude, reciprocal, scaled
+from sphstudy._special.lanes import load
 from sphstudy._special.riccati import recurrence_start, step_down
 
 
@@ -100,25 +101,29 @@ class Layers:
 
     @cached_property
     def _inside(self) -> list[Layer]:
-        """All layers. Here the medium has its true `fall`, as the boundary conditions need it."""
+        """All layers. Here the medium has its true scale, which the boundary conditions need."""
         index = np.sqrt(self.epsilon)
         k, sizes = np.where(index.imag < 0, -index, index), self._faces["size"].T.copy()
         layers: list[Layer] = []
-        rise, outer = None, self._medium.outer
+        outer_ratio, outer = None, self._medium.outer
         for i, x in enumerate(sizes):
-            fall, within = np.empty((2, *self.orders.shape), complex)
-            _fill_ratios(k[i + 1], k[i], x, within, fall)
-            layers.append(Layer(k[i], x, outer, fall, rise))
-            rise, outer = within, x
-        return [*layers, Layer(k[-1], 0 * outer, outer, np.empty((len(outer), 0), complex), rise)]
+            inner_ratio, within = np.empty((2, *self.orders.shape), complex)
+            _fill_ratios(k[i + 1], k[i], x, within, inner_ratio)
+            layers.append(Layer(k[i], x, outer, inner_ratio, outer_ratio))
+            outer_ratio, outer = within, x
+        return [
+            *layers,
+            Layer(k[-1], 0 * outer, outer, np.empty((len(outer), 0), complex), outer_ratio),
+        ]
 
     @cached_property
     def _passage(self) -> dict[int, Complex]:
         """ρ of each shell, on [particle, order]."""
         tables = {}
-        for i, (k, inner, outer, fall, rise) in enumerate(self._inside[1:-1], 1):
-            tables[i] = np.empty_like(fall)
-            _fill_passage(np.exp(1j * k * (outer - inner)), fall, rise, tables[i])
+        for i, (k, inner, outer, inner_ratio, outer_ratio) in enumerate(self._inside[1:-1], 1):
+            assert outer_ratio is not None
+            tables[i] = np.empty_like(inner_ratio)
+            _fill_passage(np.exp(1j * k * (outer - inner)), inner_ratio, outer_ratio, tables[i])
         return tables
 
     @cached_property
@@ -144,8 +149,9 @@ class Layers:
         if behind:
             passage = _pruned(self._passage[i + inwards] ** 2)
             np.multiply(passage[:, None], behind.reflection, out=result.reflection)
-        face = Face(*(self._faces[name][:, i].copy() for name in Face._fields))
-        _fill_coefficients(face, self._inside[i + 1].rise, self._inside[i].fall, inwards, *result)
+        within, beyond = self._inside[i + 1].outer_ratio, self._inside[i].inner_ratio
+        assert within is not None
+        _fill_coefficients(self._faces[:, i].copy(), within, beyond, inwards, *result)
         if i == 0:  # The medium's own scale
             result.transmission[:] *= -1j * self.orders["xi_phase"][:, None]
         return result
@@ -154,7 +160,7 @@ class Layers:
         """Its reflection comes from the code that has its boundary conditions."""
         faces, reflection = self._faces[:, ::-1].copy(), np.empty_like(self._surface)
         faces["s_start"][:, 1] = 1j * self._inside[-2].k * faces["size"][:, 0]  # ξ, and never χ
-        _reflect_from_core(faces, True, workspace(reflection.shape[2]), reflection)
+        _reflect_from_core(faces, empty(reflection.shape[2]), reflection)
         return Coefficients(reflection, np.full_like(reflection, np.nan))
 
 
@@ -165,31 +171,42 @@ def _pruned(wave: Complex) -> Complex:
     return wave
 
 
-@compiled
-def _fill_ratios(k_in: Complex, k_out: Complex, x: Real, rise: Complex, fall: Complex) -> None:
-    """Set the `rise` of the layer within a face, and the `fall` of the one beyond it."""
+@borrowing
+def _fill_ratios(
+    k_in: Complex, k_out: Complex, x: Real, outer_ratio: Complex, inner_ratio: Complex
+) -> None:
+    """Set the `outer_ratio` of the layer within a face, and the `inner_ratio` of that beyond."""
     for i in range(len(x)):
         z_in, z_out = scaled(k_in[i], x[i]), scaled(k_out[i], x[i])
         s_in, s_out = 1j * z_in, 1j * z_out
-        for n in range(rise.shape[1]):
+        for n in range(outer_ratio.shape[1]):
             up, down = (2.0 * n + 1) - s_in, reciprocal((2.0 * n + 1) - s_out)
-            rise[i, n], fall[i, n] = complex(up.real / x[i], up.imag / x[i]), scaled(down, x[i])
+            outer_ratio[i, n], inner_ratio[i, n] = (
+                complex(up.real / x[i], up.imag / x[i]),
+                scaled(down, x[i]),
+            )
             s_in, s_out = z_in * z_in * reciprocal(up), z_out * z_out * down
 
 
-@compiled
-def _fill_passage(start: Complex, fall: Complex, rise: Complex, passage: Complex) -> None:
+@borrowing
+def _fill_passage(
+    start: Complex, inner_ratio: Complex, outer_ratio: Complex, passage: Complex
+) -> None:
     for i in range(len(start)):
         ratio = start[i]
-        for n in range(fall.shape[1]):
-            passage[i, n] = ratio = ratio * (rise[i, n] * fall[i, n]) if counts(ratio) else 0j
+        for n in range(inner_ratio.shape[1]):
+            passage[i, n] = ratio = (
+                ratio * (outer_ratio[i, n] * inner_ratio[i, n])
+                if magnitude(ratio) > NEGLIGIBLE
+                else 0j
+            )
 
 
-@compiled
+@borrowing
 def _fill_coefficients(
-    faces: Face,
-    rise: Complex,
-    fall: Complex,
+    faces: Records,
+    outer_ratio: Complex,
+    inner_ratio: Complex,
     inwards: bool,
     reflection: Complex,
     transmission: Complex,
@@ -198,19 +215,18 @@ def _fill_coefficients(
 
     On a face at x, Ψ is x/W times its amplitude, which leads to the t of `crossing` and back.
     """
-    top = rise.shape[1]
-    for i in range(len(rise)):
-        x = faces.size[i]
-        face = Face(x, faces.inner[i], faces.outer[i], faces.contrast[i], faces.total[i])
+    n_max = outer_ratio.shape[1]
+    for i in range(len(outer_ratio)):
+        face, x = face_of(faces[i]), faces[i].size
         z2_in, z2_out = scaled(face.inner, x * x), scaled(face.outer, x * x)
         step, u_in, u_out, change = scaled(face.contrast, x * x), 0j, 0j, 0j
-        for n in range(max(recurrence_start(top, z2_in), recurrence_start(top, z2_out)), 0, -1):
+        for n in range(max(recurrence_start(n_max, z2_in), recurrence_start(n_max, z2_out)), 0, -1):
             order = float(n)
             u_in, u_out, change = step_down(order, z2_in, z2_out, step, u_in, u_out, change)
-            if n > top:
+            if n > n_max:
                 continue
-            s_in = scaled(face.inner, x) * reciprocal(rise[i, n - 1])
-            s_out = scaled(face.outer, x) * fall[i, n - 1]
+            s_in = scaled(face.inner, x) * reciprocal(outer_ratio[i, n - 1])
+            s_out = scaled(face.outer, x) * inner_ratio[i, n - 1]
             w_in = wronskian(order, z2_in, u_in, s_in)
             within = scaled(w_in, -1 / x)
             beyond = scaled(reciprocal(wronskian(order, z2_out, u_out, s_out)), -x)
@@ -225,15 +241,16 @@ def _fill_coefficients(
                 transmission[i, kind, n - 1] = weight * w_in * inverse
 
 
-@compiled
-def _reflect_from_core(faces: Records, flag: bool | None, table: Real, reflection: Complex) -> None:
-    top = reflection.shape[2]
+@borrowing
+def _reflect_from_core(faces: Records, table: Records, reflection: Complex) -> None:
+    n_max = reflection.shape[2]
     for i in range(len(faces)):
-        outwards(faces[i], 1, flag, flag, top, 0, None, table, None)
+        cross(faces[i], 0, n_max, range(blocks_for(n_max)), table, None)
         x = faces[i, 0].size
         z2 = scaled(faces[i, 0].outer, x * x)
-        for n in range(top):
-            w = wronskian(n + 1.0, z2, load(table, U_OUT, n), load(table, S_OUT, n))
-            for kind in range(2):
-                t = load(table, REGULAR + kind * MAGNETIC + T, n)
-                reflection[i, kind, n] = t * scaled(reciprocal(w), -x)
+        for n in range(1, n_max + 1):
+            block, j = table[locate(n)[0]], locate(n)[1]
+            w = wronskian(float(n), z2, load(block.outer.u, j), load(block.outer.s, j))
+            scale = scaled(reciprocal(w), -x)
+            reflection[i, 0, n - 1] = load(block.regular.electric.t, j) * scale
+            reflection[i, 1, n - 1] = load(block.regular.magnetic.t, j) * scale

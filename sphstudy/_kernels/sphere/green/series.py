@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled
-from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.sphere.faces import Packed, Records
+from sphstudy._kernels.arrays import Complex, Integer
+from sphstudy._kernels.sphere.faces import Packed
 from sphstudy._kernels.sphere.green.layers import Layers, Waves
 from sphstudy._kernels.sphere.green.sums import Frames, Group, Points, add_waves
-from sphstudy._kernels.sphere.response import ORDER, respond, workspace
+from sphstudy._kernels.sphere.response import responses
 from sphstudy._notices import report_nan
 
 NO_WIDTH = "Some points are NaN: the particle is exactly on a resonance that has no width."
@@ -47,11 +46,11 @@ def sum_series(packed: Packed, sources: Sources, points: Points, magnetic_field:
         frames = frames._replace(moments=frames.moments @ [[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
     out = np.zeros((*points.r.shape, 3, frames.moments.shape[1]), complex)
     posed = points.layer >= 0
-    tops = points.top.max(axis=1, where=posed, initial=0)
-    for layers, rows, particle in _groups(packed, sources, tops):
-        home, top = int(sources.layer[rows[0]]), int(tops[rows].max())
+    n_maxes = points.n_max.max(axis=1, where=posed, initial=0)
+    for layers, rows, particle in _groups(packed, sources, n_maxes):
+        home, n_max = int(sources.layer[rows[0]]), int(n_maxes[rows].max())
         wanted = np.flatnonzero(np.bincount(points.layer[rows].ravel() + 1)[1:]).tolist()
-        for axial, direct in sources.excite(layers, rows, particle, home, top):
+        for axial, direct in sources.excite(layers, rows, particle, home, n_max):
             for i, waves in layers.spread(particle, home, direct, wanted):
                 if magnetic_field or is_mixed:
                     waves = _of_field(waves, layers.epsilon[i, particle], magnetic_field, is_mixed)
@@ -77,42 +76,32 @@ def _of_field(waves: Waves, epsilon: Complex, magnetic_field: bool, is_mixed: bo
 
 
 def _groups(
-    packed: Packed, sources: Sources, tops: Integer
+    packed: Packed, sources: Sources, n_maxes: Integer
 ) -> Iterator[tuple[Layers, Integer, Integer]]:
     """Tables, rows of sources that are in the same layer, and their particles in those tables."""
     needs = np.zeros(len(packed.faces), np.int64)
-    np.maximum.at(needs, sources.particle, tops)
-    rows = np.flatnonzero(tops)
+    np.maximum.at(needs, sources.particle, n_maxes)
+    rows = np.flatnonzero(n_maxes)
     rows = rows[np.argsort(sources.particle[rows], kind="stable")]
     starts = np.searchsorted(sources.particle[rows], np.arange(len(needs) + 1))
     for batch in _batches(needs):
-        layers = _layers(packed._replace(faces=packed.faces[batch]), int(needs[batch].max()))
+        faces = packed.faces[batch]
+        orders = responses(faces, int(needs[batch].max()))[:, 1:]
+        layers = Layers(packed._replace(faces=faces), orders)
         sizes = starts[batch + 1] - starts[batch]
         particle = np.repeat(np.arange(len(batch)), sizes)
         own = rows[np.arange(len(particle)) + (starts[batch] - (sizes.cumsum() - sizes))[particle]]
         for home in np.unique(sources.layer[own]):
-            for group in _batches(tops[own] * (sources.layer[own] == home)):
+            for group in _batches(n_maxes[own] * (sources.layer[own] == home)):
                 yield layers, own[group], particle[group]
 
 
-def _batches(tops: Integer) -> Iterator[Integer]:
-    """Indices of the entries that are not 0, in batches of about equal `tops`."""
-    indices = np.flatnonzero(tops)
-    grades = (3 * np.log2(tops[indices])).astype(np.int64)
+def _batches(n_maxes: Integer) -> Iterator[Integer]:
+    """Indices of the entries that are not 0, in batches of about equal `n_maxes`."""
+    indices = np.flatnonzero(n_maxes)
+    grades = (3 * np.log2(n_maxes[indices])).astype(np.int64)
     for grade in np.flatnonzero(np.bincount(grades)):
         alike = indices[grades == grade]
-        size = 1 + _BATCH // int(tops[alike].max())
+        size = 1 + _BATCH // int(n_maxes[alike].max())
         for start in range(0, len(alike), size):
             yield alike[start : start + size]
-
-
-def _layers(packed: Packed, top: int) -> Layers:
-    orders = np.empty((len(packed.faces), top + 1), ORDER)
-    _respond_each(packed.faces, packed.layered, workspace(top), orders)
-    return Layers(packed, orders[:, 1:])
-
-
-@compiled
-def _respond_each(faces: Records, layered: bool | None, table: Real, orders: Records) -> None:
-    for i in range(len(faces)):
-        respond(faces[i], layered, orders.shape[1] - 1, table, orders[i])

@@ -25,11 +25,11 @@ def plane_waves(count: int) -> Sources:
     """x̂ exp(iz) on each of `count` particles (Bohren and Huffman, equation 4.37)."""
 
     def excite(
-        layers: Layers, rows: Integer, particle: Integer, home: int, top: int
+        layers: Layers, rows: Integer, particle: Integer, home: int, n_max: int
     ) -> Iterator[tuple[bool, Waves]]:
-        n = np.arange(1, top + 1)
+        n = np.arange(1, n_max + 1)
         weights = np.array([1, 1j, -1, -1j])[[(n - 1) % 4, n % 4]] * ((2 * n + 1) / (n * (n + 1)))
-        incident = layers.orders["xi_inverse"][particle, None, :top] * weights
+        incident = layers.orders["xi_inverse"][particle, None, :n_max] * weights
         yield False, Waves(incident, incident)
 
     basis = np.tile(np.eye(3), (count, 1, 1))
@@ -44,19 +44,19 @@ def dipoles(
     moments = np.ascontiguousarray(basis[:, :, axes].transpose(0, 2, 1))
 
     def excite(
-        layers: Layers, rows: Integer, particle: Integer, home: int, top: int
+        layers: Layers, rows: Integer, particle: Integer, home: int, n_max: int
     ) -> Iterator[tuple[bool, Waves]]:
-        values = np.empty((len(rows), top, 2, 3), complex)  # Of Ξ, and then of Ψ
-        units = np.repeat(np.array([[0j, 1], [1, 0]])[..., None], top, axis=2)
+        values = np.empty((len(rows), n_max, 2, 3), complex)  # Of Ξ, and then of Ψ
+        units = np.repeat(np.array([[0j, 1], [1, 0]])[..., None], n_max, axis=2)
         where = np.arange(len(rows))
         tabulate(layers[home], units, np.ones(2, complex), particle, r[rows], where, values)
-        n, own = np.arange(1, top + 1), int(magnetic)
+        n, own = np.arange(1, n_max + 1), int(magnetic)
         # What multiplies N in the dipole's own kind of order, and M in the other.
         factor = 1j if magnetic else 1 / layers.epsilon[home, particle][:, None]
         other = 1j if magnetic else 1
 
         def wave(f: Complex, axial: bool) -> Complex:
-            result, weight = np.zeros((len(rows), 2, top), complex), (2 * n + 1) / (4 * np.pi)
+            result, weight = np.zeros((len(rows), 2, n_max), complex), (2 * n + 1) / (4 * np.pi)
             if axial:
                 result[:, own] = f[..., 2] * weight * factor
             else:

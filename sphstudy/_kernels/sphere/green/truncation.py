@@ -35,7 +35,7 @@ class Place(NamedTuple):
 class Truncation(NamedTuple):
     """For each point. The orders may be too many for an integer, or NaN."""
 
-    top: Real  # The last order
+    n_max: Real  # The last order
     fade: Real  # How many of the last orders fade out
     decay: Real  # δ
 
@@ -61,7 +61,7 @@ def for_dipoles(
     start = np.maximum(source.r, _CENTRE)
     below, above = np.maximum(np.log(start / inner), 0), np.maximum(np.log(outer / start), 0)
     height, is_home = np.log(np.maximum(point.r, _CENTRE) / start), point.layer == source.layer
-    decay = abs(np.where(is_home, np.minimum(2 * below + height, 2 * above - height), height))
+    decay: Real = abs(np.where(is_home, np.minimum(2 * below + height, 2 * above - height), height))
     # The waves of a layer start to fall only past its own order |k|·r.
     index = np.sqrt(abs(faces["inner"]))
     reach = np.where(source.layer > 0, index[row, -source.layer] * outer, 0)

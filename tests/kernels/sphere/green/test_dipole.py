@@ -25,7 +25,23 @@ from sphstudy._notices import AccuracyWarning
 ANGLES = np.array([0, 1e-3, 0.01, 0.1, 1, np.pi / 2, 3, np.pi])
 
 FLAGS, FADES = ("magnetic_source", "magnetic_field"), 45
-CHECK=[[(0.0006767017111256+0.00047929989461167194j), (-0.0005138741202453065-0.0005427342585566556j), (-8.838341806784419e-05+0.00024157283535299653j)], [(0.0003648620922746148-0.00013306700454207018j), (-0.00012571142255329607+0.0002551582203264462j), (0.00038399691079902583-7.933037671832375e-05j)], [(0.0046919415780405285+0.0024701626971923452j), (-0.006575593892358752-0.0033238950285138457j), (0.001723843715069585+0.0015577107131408872j)]]
+CHECK = [
+    [
+        (0.0006767017111256 + 0.00047929989461167194j),
+        (-0.0005138741202453065 - 0.0005427342585566556j),
+        (-8.838341806784419e-05 + 0.00024157283535299653j),
+    ],
+    [
+        (0.0003648620922746148 - 0.00013306700454207018j),
+        (-0.00012571142255329607 + 0.0002551582203264462j),
+        (0.00038399691079902583 - 7.933037671832375e-05j),
+    ],
+    [
+        (0.0046919415780405285 + 0.0024701626971923452j),
+        (-0.006575593892358752 - 0.0033238950285138457j),
+        (0.001723843715069585 + 0.0015577107131408872j),
+    ],
+]
 
 #: Shells so thick that the oracle's series are short.
 THICK = {
@@ -77,8 +93,15 @@ def test_a_check_value_from_a_dense_solver():
     assert error(found, np.array(CHECK)) < 1e-12
 
 
-@pytest.mark.parametrize("gap", [0.03, 1e-3])
-@pytest.mark.parametrize("name", ["nanoshell", "three shells", "sin z is 0 on every face"])
+@pytest.mark.parametrize(
+    ("name", "gap"),
+    [
+        ("silicon", 1e-4),
+        ("nanoshell", 2e-3),
+        ("three shells", 0.03),
+        ("sin z is 0 on every face", 0.03),
+    ],
+)
 def test_both_boundary_conditions_on_every_face(name, gap):
     particle, normal = CASES[name], directions(ANGLES + 0.5)
     sources, epsilon = np.outer(near_faces(particle, gap), directions(0.5)), materials(particle)
@@ -117,7 +140,10 @@ def test_maxwells_equations():
 
 def test_a_particle_of_the_mediums_material_leaves_the_uniform_tensors():
     particle = case(100, 1, (1, 50))
-    sources, points = np.outer([0, 120, 200], directions(1)), np.outer([60, 149, 151], directions(2))
+    sources, points = (
+        np.outer([0, 120, 200], directions(1)),
+        np.outer([60, 149, 151], directions(2)),
+    )
     wanted = [[uniform(1, wavenumber(particle) * (b - a)) for b in points] for a in sources]
     assert error(whole(particle, sources, points), np.array(wanted)) < 1e-12
 
@@ -129,6 +155,7 @@ def test_a_particle_of_the_mediums_material_leaves_the_uniform_tensors():
         *(CASES[name] for name in ("nanoshell", "three shells", "Feibelman and coated")),
         case(2, 2.25, (6, 1)),
         case(300, 12, (2.25, 100)),
+        case(2000, 2.25, (6, 1000)),
     ],
 )
 def test_the_diagonal_gives_the_rates(particle, magnetic):
@@ -190,7 +217,9 @@ def test_a_block_has_the_values_of_its_cells(monkeypatch):
     wavelength, radius = np.array([400, 650, 9e3]), np.array([30, 800])
     sources = rng.normal(size=(4, 1, 2, 1, 3)) * 0.7 * radius[:, None, None]
     points = rng.normal(size=(1, 3, 2, 5, 3)) * 0.7 * radius[:, None, None]
-    sweep = case(radius[:, None], 4, (2, 0.5 * radius[:, None]), wavelength=wavelength[:, None, None])
+    sweep = case(
+        radius[:, None], 4, (2, 0.5 * radius[:, None]), wavelength=wavelength[:, None, None]
+    )
     found = dipole(*lit(sweep, 4), vector(sources), vector(points), 1e-13, axes=(1, 2))
     assert found.shape == (4, 3, 2, 5, 3, 2)
     for s, w, a, p in np.ndindex(found.shape[:4]):

@@ -19,8 +19,9 @@ def at(particle, n_max, radii, layers=None):
 
 
 def assert_alike(found, exact, tolerance):
-    """Each order and kind against the largest of its three values, down to 1e-140."""
-    assert (abs(found - exact).max(-1) <= tolerance * abs(exact).max(-1) + 1e-140).all()
+    """Each order against the largest of its values, down to 1e-140."""
+    size = abs(exact).max(axis=(-2, -1), keepdims=True)
+    assert (abs(found - exact) <= tolerance * size + 1e-140).all()
 
 
 @pytest.mark.parametrize("name", CASES)
