@@ -10,8 +10,8 @@ from typing import Literal
 
 import netCDF4
 
-from sphstudy._files.heaps import check_heaps
 from sphstudy._files.library import hdf5
+from sphstudy._files.metadata import check_metadata
 
 if sys.platform != "win32":
     import fcntl
@@ -26,7 +26,7 @@ def open_netcdf(path: Path, mode: Mode) -> netCDF4.Dataset:
         obstacle = _obstacle(path, mode)
         try:
             if mode != "w":
-                check_heaps(path)
+                check_metadata(path)
             file = netCDF4.Dataset(name, mode, encoding=encoding)
         except (OSError, RuntimeError):
             if obstacle:

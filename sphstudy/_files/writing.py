@@ -13,6 +13,7 @@ import numpy as np
 from sphstudy._files.blocks import Region, slab
 from sphstudy._files.layout import Layout, Stored
 from sphstudy._files.library import hdf5
+from sphstudy._files.metadata import check_metadata
 from sphstudy._files.opening import raw
 from sphstudy._files.system import open_netcdf
 from sphstudy._files.values import is_text, stored_type, to_stored
@@ -75,6 +76,16 @@ class Writer:
                     {k: v.encode() if isinstance(v, str) else v for k, v in own.items()}
                 )
             self.file.sync()
+
+    def tile_sums(self) -> set[str]:
+        """Checksums of the index of the tiles, which the writing of blocks does not change."""
+        with _turn():
+            if all(v.chunking() == "contiguous" for v in self.file.variables.values()):
+                return set()
+            self.close()  # On Windows its lock would keep us from reading it.
+            sums = check_metadata(self.path)
+            self.file = open_netcdf(self.path, "a")
+            return sums
 
     def finish(self, layout: Layout, attrs: Mapping[str, Any]) -> None:
         """Describe the file and close it, with text beyond ASCII marked as UTF-8.

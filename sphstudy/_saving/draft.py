@@ -35,6 +35,7 @@ class Draft:
     def __init__(self, folder: Path) -> None:
         self.folder, self.path, self.opened = folder, folder / "draft", 0.0
         self.chunks: dict[str, Chunks] = {}
+        self.tile_sums: list[str] = []
         self.sums: dict[Block, str] = {}
         self.notices: dict[Any, Notice] = {}
         self.reasons: tuple[str, ...] = ()  # The notices that need no counting.
@@ -46,7 +47,7 @@ class Draft:
 
     def _take(self, kind: str, *content: Any) -> None:
         if kind == "run":
-            self.opened, self.chunks = content
+            self.opened, self.chunks, *self.tile_sums = content
         elif kind == "block" and self.chunks:
             self.sums[tuple(content[1:])] = content[0]
         elif kind == "notice":
@@ -80,7 +81,10 @@ class Draft:
             self.writer.describe(layout, attrs)
             for variable in (v for v in layout.variables if not v.is_lazy):
                 self._write_whole(variable)
-        self._record("run", time.time(), {v.name: v.chunks for v in layout.lazy})
+            self.tile_sums = sorted(self.writer.tile_sums())
+        elif not self.writer.tile_sums().issuperset(self.tile_sums):
+            raise RuntimeError("the index of its tiles has changed")
+        self._record("run", time.time(), {v.name: v.chunks for v in layout.lazy}, *self.tile_sums)
         self.sums = {b: s for b, s in self.sums.items() if self.read(b) is not None}
 
     def note(self, notice: Notice) -> None:

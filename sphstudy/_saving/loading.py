@@ -1,6 +1,7 @@
 """`load`: open a result file, or the finished blocks of a run."""
 
 import os
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +12,8 @@ import xarray as xr
 from sphstudy._files import attributes
 from sphstudy._files.blocks import Block, shape_of
 from sphstudy._files.digests import take_digests
-from sphstudy._files.heaps import check_heaps
 from sphstudy._files.library import hdf5
+from sphstudy._files.metadata import check_metadata
 from sphstudy._files.opening import decoded, open_result, reading
 from sphstudy._files.provenance import lines, remember_sources
 from sphstudy._files.restoring import parts_dimension, restored
@@ -78,8 +79,8 @@ def load(path: str | os.PathLike[str], *, partial: bool = False) -> xr.Dataset:
 
 
 def _load_unfinished(draft: Draft, target: Path) -> xr.Dataset:
-    with hdf5():
-        check_heaps(draft.path)
+    with suppress(PermissionError):  # On Windows, from the lock of a run that has checked it.
+        check_metadata(draft.path)
     with reading(draft.path, live=True) as file, hdf5():
         stored = decoded(file)
         parts, lazy = parts_dimension(stored), {}

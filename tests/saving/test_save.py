@@ -186,6 +186,26 @@ def test_a_draft_with_a_broken_heap_is_given_up(folder, capsys):
     assert_saved(sweep())
 
 
+@pytest.mark.parametrize("zeroed", [None, 176, 200, 216, 232])
+def test_no_block_is_written_through_a_damaged_index_of_tiles(folder, capsys, zeroed):
+    """A tile has 40 bytes of it, after the first 24: its size, its place and its address."""
+
+    def narrow(b, a):
+        return model(a.min(), 1)[0] + b * a
+
+    grid = {"b": np.arange(300.0), "a": np.arange(100.0), "chunks": {"a": 20, "b": -1}}
+    result = ss.sweep(narrow, **grid, outputs={"v": float})
+    fail_at(60.0, result)
+    (draft,) = folder.glob("a.nc.partial/*/draft")
+    if zeroed:
+        with open(draft, "rb+") as file:
+            file.seek(file.read().index(b"TREE") + zeroed)
+            file.write(bytes(16))
+    ss.save(result, "a.nc")
+    assert ("damaged" if zeroed else "Resuming") in capsys.readouterr().err
+    assert_saved(result.to_dataset())
+
+
 def test_a_draft_that_is_open_elsewhere_keeps_its_blocks(folder):
     fail_at(9.0, sweep())
     calls()

@@ -1,7 +1,8 @@
-"""Checking a file's global heaps, which hold its lists of dimensions.
+"""Checking the two parts of a file's metadata for which HDF5 has no checksum.
 
-They are the part of its metadata that has no checksum, and HDF5 loops for ever on one in which an
-object has no length. See "Global Heap" in the HDF5 File Format Specification.
+A global heap holds lists of dimensions, and HDF5 loops for ever on one in which an object has no
+length. A B-tree holds the addresses of tiles, and with a wrong one a block is written over another.
+See "Global Heap" and "Version 1 B-trees" in the HDF5 File Format Specification.
 """
 
 import errno
@@ -12,28 +13,35 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import xxhash
 
-_SIGNATURE = b"GCOL\x01"
+from sphstudy._files.library import hdf5
+
+_HEAP, _TREE = b"GCOL\x01", b"TREE\x01"
 #: That of a heap ends with its size. That of an object has its number and its length.
 _HEADER = struct.Struct("<H6xQ")
 
 
-def check_heaps(path: Path) -> None:
-    """Raise a RuntimeError, as netCDF4 does, if the attributes of an HDF5 file cannot be read."""
-    with _Watched(path) as handle:
+def check_metadata(path: Path) -> set[str]:
+    """The checksums of the B-trees' nodes. Damage raises a RuntimeError, as it does in netCDF4."""
+    with hdf5(), _Watched(path) as handle:
         if handle.read(3) == b"CDF":  # Classic NetCDF is not HDF5.
-            return
+            return set()
         try:
             with h5py.File(handle, "r") as file:
-                _read_attributes("/", file)
-                file.visititems(_read_attributes)
+                _visit("/", file)
+                file.visititems(_visit)
         except Exception as error:  # A wrong address or length can cause any.
             if getattr(error, "errno", None) not in (None, errno.EINVAL):
                 raise
             raise RuntimeError(str(error)) from error
+        return handle.nodes
 
 
-def _read_attributes(name: str, owner: Any) -> None:
+def _visit(name: str, owner: Any) -> None:
+    """Make HDF5 read the heaps and the tree of a group or a variable."""
+    if isinstance(owner, h5py.Dataset):
+        owner.id.get_storage_size()
     for key in owner.attrs:
         with suppress(TypeError):  # NumPy has no such type.
             if owner.attrs.get_id(key).dtype.kind == "O":  # Its values are in a heap.
@@ -41,11 +49,17 @@ def _read_attributes(name: str, owner: Any) -> None:
 
 
 class _Watched(io.FileIO):
-    """A file that goes through each heap before HDF5 gets it."""
+    """A file that goes through each heap before HDF5 gets it, and notes each node of a tree."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.nodes: set[str] = set()
 
     def readinto(self, buffer: Any) -> int:
         start, count = self.tell(), super().readinto(buffer) or 0
-        if bytes(buffer[: len(_SIGNATURE)]) == _SIGNATURE:
+        if (content := bytes(buffer)).startswith(_TREE):
+            self.nodes.add(xxhash.xxh3_64_hexdigest(content))
+        elif content.startswith(_HEAP):
             at, end = start + _HEADER.size, start + self._header(start)[1]
             while at + _HEADER.size <= end:
                 number, length = self._header(at)
