@@ -87,7 +87,7 @@ class _Kernel:
         overload(self, jit_options=self.as_callee, strict=False)(lambda *_: function)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        if self.entry.signatures:
+        if self.entry.overloads:  # `signatures` would hash every type, at each call.
             return self.entry(*args, **kwargs)
         global is_started
         is_started = True
