@@ -6,6 +6,7 @@ goes above, and if a forward wave is there, it is halved.
 """
 
 import cmath
+import math
 from contextlib import suppress
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -80,13 +81,14 @@ class _Planner:
         epsilon[0] = 1
         branches = np.outer((epsilon[1:] - 1) ** 0.25, [1, 1j, -1, -1j]).ravel()
         size = min(farthest, max(bright, nearest))
+        exponent += 1.5 * math.log1p(nearest)  # Few waves count from afar, and their sum is small.
         scales = nearest, farthest, degree + 2, size, rho, rho, exponent
         self.of = Integrand(epsilon, thickness.astype(float), branches, *map(float, scales))
         self.densest = max(n.real for n in np.sqrt(epsilon).tolist() if 3 * n.imag < n.real)
         self.trials = 0
 
     def growth(self, q: complex) -> float:
-        return growth(tuple(self.of), 1 - _versine(q))
+        return growth(self.of, 1 - _versine(q))
 
     def end(self, start: float) -> float:
         """Where the integrand has died away on the real axis."""
@@ -104,7 +106,7 @@ class _Planner:
         first, last = _versine(a), _versine(b)
         start, stop = cmath.sqrt(1j * (first - 1)), cmath.sqrt(1j * (last - 1))
         step = 1j * (last - first) / (start + stop)
-        return _Panel(*survey(tuple(self.of), first, start, step), first, start, step)
+        return _Panel(*survey(self.of, first, start, step), first, start, step)
 
     def divide(
         self, a: complex, b: complex, whole: _Panel, detour: tuple[float, float, int] | None = None
@@ -232,7 +234,7 @@ def forked(
     try:
         planner = _Planner(films, nearest, farthest, most, 0, 0, exponent)
         of, end = planner.of, planner.end(1.5 * planner.densest)
-        height = (exponent + 12) / max(least, 1e-100)
+        height = (of.exponent + 12) / max(least, 1e-100)
         indices = [n.real for n in np.sqrt(of.epsilon) if n.imag < min(n.real, height)]
         start = max(1.5 * max(planner.densest, *indices, 0), height / 8)
         branches = np.append(of.branches, (-1 + 0j) ** 0.25 * np.array([1, 1j, -1, -1j]))  # q = 0

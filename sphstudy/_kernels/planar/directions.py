@@ -1,5 +1,6 @@
 """A rule over the real directions on one side of a stack."""
 
+import cmath
 import math
 from itertools import pairwise
 
@@ -8,7 +9,7 @@ import numpy as np
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.planar.films import Films, arriving
 from sphstudy._kernels.planar.limits import LONGEST_PANEL, MOST_TRIALS, TOO_LONG
-from sphstudy._kernels.planar.poles import ANGLE, FASTEST, SAMPLES, clearance
+from sphstudy._kernels.planar.poles import ANGLE, FASTEST, LEAST_CLEARANCE, SAMPLES, clearance
 from sphstudy._notices import report_nan
 from sphstudy._special.quadrature import gauss_legendre
 
@@ -55,6 +56,13 @@ def cone(
         x = math.sqrt((1 - sine) * (1 + sine)) / scale
         return math.asinh(x) if not is_denser else math.acosh(x) if x > 1 else -math.acos(x)
 
+    branches: list[complex] = []  # Loss moves the critical angle off the place that w makes smooth.
+    if not below and (other < 0 or films.epsilon[-1].imag > math.exp(-exponent)):
+        branch = (cmath.acosh if is_denser else cmath.asinh)(
+            cmath.sqrt(1 - films.epsilon[-1]) / scale
+        )
+        branches = [branch, -branch, *([1j * branch, -1j * branch] if is_denser else [])]
+
     ends = {0.0, place(0.0), place(1.0)}
     edges = sorted({*ends, *(place(sine) for sine in sines if sine < 1)})
     waiting = list(pairwise(edges))
@@ -64,6 +72,9 @@ def cone(
         cosine, sine, _ = directions(a + (b - a) * SAMPLES)
         descent = arriving(films, cosine, sine, below)
         eta = min(clearance(descent.table, descent.films.thickness, exponent)[0], 1.2)
+        for branch in branches:
+            eta = min(eta, abs(cmath.acosh((2 * branch - a - b) / (b - a)).real))
+        eta *= eta >= LEAST_CLEARANCE
         kappa = descent.kappa[::-1] if below else descent.kappa
         steps = np.abs(kappa[:, 1:] - kappa[:, :-1]).max(axis=1) / ANGLE
         angle = np.log(kappa[0] + 1j * math.sqrt(own) * sine)  # iα

@@ -70,7 +70,8 @@ def _rates(films: Films, layer: int, z: Real, rtol: float, magnetic: bool, far: 
         return np.array([total, 0 * total, shift])
     sides = [False, True] if films.is_open else [False]
     radiative = sum(_radiated(films, below, layer, z, exponent, magnetic) for below in sides)
-    return np.array([radiative + 0 * total, np.maximum(total - radiative, 0), shift])
+    radiative = np.minimum(radiative, total)  # The far field is that of a lossless half-space.
+    return np.array([radiative, total - radiative, shift])
 
 
 def _echo(
@@ -91,18 +92,21 @@ def _echo(
         parallel = layer.epsilon * even[other] + sign * kappa**2 * even[main]
         return np.array([waves.sine**2 * even[main], parallel / 2])
 
-    trips, is_real = oriented(2 * layer.trip, 1), kappa.real == 0
+    trips, turns = oriented(2 * layer.trip, 1), kappa.real != 0
     echo = np.repeat(trips.sum(axis=1)[:, None], len(z), axis=1)
-    size = np.full(echo.shape, np.abs(trips[:, ~is_real]).sum())
+    size = np.full(echo.shape, np.abs(trips[:, turns]).sum())  # Of the terms that mix Re and Im
     for side, reflection in layer.reflection.items():
-        terms = oriented(reflection, -1)
-        for some in pieces(np.arange(len(z)), TILE // len(kappa)):
-            path = 2 * layer.distance(side, z[some])
-            phases = np.exp(1j * kappa[~is_real, None] * path)
-            decays = np.exp(np.maximum(-kappa[is_real, None].imag * path, -200))  # No subnormals
-            tail = np.concatenate([terms.real, terms.imag])[:, is_real] @ decays
-            echo[:, some] += terms[:, ~is_real] @ phases + (tail[:2] + 1j * tail[2:])
-            size[:, some] += np.abs(terms[:, ~is_real]) @ np.abs(phases)
+        terms, path = oriented(reflection, -1), 2 * layer.distance(side, z)
+        mixed, parts = terms[:, turns], np.concatenate([terms.real, terms.imag]) * ~turns
+        for start in range(0, len(z), step := max(TILE // len(kappa), 1)):
+            some = slice(start, start + step)
+            decays = -kappa.imag[:, None] * path[some]  # Real arithmetic is far quicker.
+            np.exp(np.maximum(decays, -200, out=decays), out=decays)  # So are normal numbers.
+            tail, angle = parts @ decays, kappa.real[turns, None] * path[some]
+            decays = decays[turns]
+            head = mixed @ (decays * np.cos(angle)) + 1j * (mixed @ (decays * np.sin(angle)))
+            echo[:, some] += head + (tail[:2] + 1j * tail[2:])
+            size[:, some] += np.abs(mixed) @ decays
     lost = EPSILON * size > tolerance * np.maximum(1 + echo.imag, 1)
     if lost.any():
         report_nan(_CANCELS)
@@ -125,6 +129,7 @@ def _radiated(
     parts = []
     for some in pieces(z, TILE // len(cosine)):
         field = beam(films, cosine, sine, below, some, np.full(len(some), layer))
-        f, g = np.moveaxis(field.real**2 + field.imag**2, 1, 0)
+        f, g = np.square(field.view(float)).swapaxes(0, 1)  # Re² and Im², side by side
         parts.append([upright @ f[main], weights[main] @ g[main] + weights[other] @ f[other]])
-    return np.concatenate(parts, axis=1)
+    squares = np.concatenate(parts, axis=1)
+    return squares[:, ::2] + squares[:, 1::2]

@@ -137,16 +137,16 @@ class Descent:
         return np.cumprod(steps, axis=1)
 
     def profile(self, z: Real, layer: Integer, *, whole: bool = False) -> Complex:
-        """(f, g) by polarisation, wave and point. The arriving wave is left out unless `whole`."""
+        """(f, g) by polarisation, wave and point. A real arriving wave is added if `whole`."""
         values = np.empty((2, 2, self.kappa.shape[1], len(z)), complex)
-        layers = np.unique(layer).tolist()
+        layers = np.flatnonzero(np.bincount(layer)).tolist()
         for j in layers:
             here = layer == j if len(layers) > 1 else slice(None)
             kappa, admittance = self.kappa[j, :, None], self.admittance[:, j, :, None]
             if j == 0:
                 wave = np.exp(-1j * kappa * z[here])
                 back = self.reflection[..., None] * wave
-                forth = 1 / wave if whole else 0
+                forth = wave.conj() if whole else 0
                 f, g = forth + back, 1j * admittance * (forth - back)
             else:
                 depth = z[here] - self.films.faces[j - 1]

@@ -8,7 +8,7 @@ ellipse of parameter η, then n nodes leave an error of about exp(G − 2nη) (T
 
 import cmath
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,10 +28,7 @@ _CIRCLE = np.exp(1j * math.tau * np.arange(12) / 12)
 
 
 class Integrand(NamedTuple):
-    """The range of F(q) · exp(ih cos α) · J(qρ) · p(cos α) that a rule has to serve.
-
-    Compiled functions take it as a plain tuple, whose type numba finds ten times sooner.
-    """
+    """The range of F(q) · exp(ih cos α) · J(qρ) · p(cos α) that a rule has to serve."""
 
     epsilon: Complex
     thickness: Real
@@ -46,15 +43,15 @@ class Integrand(NamedTuple):
 
 
 @compiled
-def growth(integrand: tuple[Any, ...], cosine: complex) -> float:
+def growth(of: Integrand, cosine: complex) -> float:
     """The logarithm of the greatest |integrand|, over its own greatest on the real axis.
 
     By Debye's expansions, P_n(cos α)/|ξ_n(s)| is at most exp(s sinh b), with b = |Im α|, and is so
     at n = s cosh b. Of the path h, the length s is in the medium and the rest may be in any layer.
     """
-    of, square = Integrand(*integrand), cosine * cosine
+    square = cosine * cosine
     sine = normal(1.0 - square)
-    total = (of.upwards if sine.imag > 0.0 else of.downwards) * abs(sine.imag)
+    total = bessel = (of.upwards if sine.imag > 0.0 else of.downwards) * abs(sine.imag)
     decay = cosine.imag
     for j in range(1, len(of.epsilon)):
         here = normal(of.epsilon[j] - 1.0 + square).imag
@@ -71,22 +68,20 @@ def growth(integrand: tuple[Any, ...], cosine: complex) -> float:
     else:
         root = math.sqrt(max(n * n - s * s, 0.0))
         total += n * math.log(exp_b * s / (n + root)) + root
-    return total - s * lag - h * decay
+    return max(total - s * lag - h * decay, bessel - 300.0)  # J itself must not overflow.
 
 
 @compiled
-def survey(
-    integrand: tuple[Any, ...], versine: complex, start: complex, step: complex
-) -> tuple[int, int]:
+def survey(of: Integrand, versine: complex, start: complex, step: complex) -> tuple[int, int]:
     """The nodes for u from `start`, at which 1 − cos α is `versine`, and the turns of D."""
     cosine, sine = np.empty(len(SAMPLES), np.complex128), np.empty(len(SAMPLES), np.complex128)
-    of, highest = Integrand(*integrand), -math.inf
+    highest = -math.inf
     for n in range(len(SAMPLES)):
         offset = SAMPLES[n] * step
         here = versine - 1j * offset * (2 * start + offset)
         cosine[n], sine[n] = 1.0 - here, cmath.sqrt(here * (2.0 - here))
         if n % 2 == 0:
-            highest = max(highest, growth(integrand, cosine[n]))
+            highest = max(highest, growth(of, cosine[n]))
     table = np.empty((5, 2, len(of.epsilon), len(SAMPLES)), np.complex128)
     recur(of.epsilon, of.thickness, 1.0, cosine, sine, table)
     eta, turns = clearance(table, of.thickness, of.exponent)
@@ -102,7 +97,7 @@ def survey(
         major, minor, bound = math.cosh(eta), math.sinh(eta), highest
         for point in _CIRCLE:
             u = start + 0.5 * step * complex(1.0 + major * point.real, minor * point.imag)
-            bound = max(bound, growth(integrand, 1j * u * u))
+            bound = max(bound, growth(of, 1j * u * u))
         count = (of.exponent + bound) / (2 * eta)
         if not count < best:
             return math.ceil(best) + 2, turns  # Two more are for u du and a dipole's q².

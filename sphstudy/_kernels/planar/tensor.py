@@ -26,6 +26,9 @@ from sphstudy._notices import report_nan
 #: This many Chebyshev points interpolate this many radians of J_m to rounding.
 _POINTS, _RADIANS = 32, 16.0
 
+#: The most cells that are sorted at once, which bounds the memory.
+_MOST = 350_000
+
 #: The m of the five integrals.
 _ORDERS = 0, 2, 1, 1, 0
 
@@ -72,7 +75,9 @@ def green(
     layers = block.by_cell(stack.layer_at(source.z) * count + stack.layer_at(point.z))
     values, is_past = np.full((block.size, 3, 3), complex(np.nan, np.nan)), False
     for films, cells in block.stacks(~np.isnan(sum(np.abs(length) for length in at))):
-        for group in groups(layers[cells], cells):
+        for group in (
+            some for alike in groups(layers[cells], cells) for some in pieces(alike, _MOST)
+        ):
             own, other = divmod(int(layers[group[0]]), count)
             case = _Case(films.lossless_in(own), own, other, magnetic_source, magnetic_field)
             rho, path, within = _distances(case, at, group)

@@ -121,7 +121,7 @@ def test_no_integral_changes_with_the_path(seed):
     rng = np.random.default_rng(seed)
     films, h = random_stack(rng), 10 ** rng.uniform(-1.5, 1)
     deep = contour(films, nearest=h, farthest=h, exponent=28)
-    shallow = contour(films, nearest=h / 2, farthest=9 * h, rho=30, exponent=32)
+    shallow = contour(films, nearest=h / 2, farthest=9 * h, rho=min(30, 30 * h), exponent=32)
     want = echo(films, shallow, h)
     np.testing.assert_allclose(echo(films, deep, h), want, atol=1e-10 * abs(want).max(), rtol=0)
 
@@ -182,3 +182,15 @@ def test_a_mode_too_narrow_to_sum_is_refused():
     with pytest.warns(AccuracyWarning, match="leaks too slowly"):
         weight = cone(stack([4, 1, 5], [2, 15]), True, [], length=1, bright=2, exponent=20)[2]
     assert np.isnan(weight).all()
+
+
+@pytest.mark.parametrize("epsilon", [0.78 + 2e-6j, 0.4 + 0.01j, 1 + 1e-4j, -0.01])
+def test_a_cone_follows_the_critical_angle_of_a_lossy_half_space(epsilon):
+    def reflectance(sine):
+        cosine, kappa = np.sqrt(1 - sine**2), np.sqrt(epsilon - sine**2 + 0j)
+        return abs((cosine - kappa) / (cosine + kappa)) ** 2
+
+    _, sine, weight = cone(stack([epsilon]), False, [], length=0, bright=0, exponent=26)
+    kink = max(1 - epsilon.real, 0)  # In cos²θ, where the oracle puts an edge
+    want = oracle.along_the_axis(lambda c: reflectance(np.sqrt(1 - c * c)), [kink], 1)
+    assert weight @ reflectance(sine) == pytest.approx(want, abs=2e-11)

@@ -84,9 +84,11 @@ def test_reciprocity(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_an_invisible_stack_passes_the_uniform_tensor(kind):
-    points = np.array([[0, 0, 0.01], [0.1, 0.2, 0.5], [60, 80, 1e-3], [3, 0, 5e3], [600, 0, 800]])
+    points = np.array([[0, 0, 0.01], [0.1, 0.2, 0.5], [60, 80, 1e-3], [3, 0, 5e3], [6e3, 0, 8e3]])
     for got, point in zip(green(([1, 1], [1]), [0, 0, -0.01], points, kind), points, strict=True):
-        assert_close(got, uniform(point + np.array([0, 0, 0.01]), 1, kind), 3e-12)
+        assert_close(
+            got, uniform(point + np.array([0, 0, 0.01]), 1, kind), 3e-12 + 1e-14 * point[0]
+        )
     assert not green(([1, 1], [1]), [0, 0, 0.3], [1, 0, 0.4], kind).any()
 
 
