@@ -39,6 +39,7 @@ _HOMES = {
     "plane_wave": "_scene.optics",
     "point": "_scene.emitters",
     "potential": "_solvers.potential",
+    "resonances": "_solvers.resonances",
     "save": "_saving",
     "self_field": "_solvers.self_field",
     "size_corrected": "_scene.metals",
@@ -75,6 +76,7 @@ __all__ = [
     "plotting",
     "point",
     "potential",
+    "resonances",
     "save",
     "self_field",
     "size_corrected",
@@ -98,6 +100,7 @@ if TYPE_CHECKING:
     from sphstudy._solvers.far_field import far_field
     from sphstudy._solvers.field import field
     from sphstudy._solvers.potential import potential
+    from sphstudy._solvers.resonances import resonances
     from sphstudy._solvers.self_field import self_field
     from sphstudy._sweep import sweep
 else:

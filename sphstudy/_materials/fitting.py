@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,9 @@ def to_rounding(k: Real, values: Complex) -> Fit | None:
     """The rational function that gives these values, if they are those of an analytic one."""
     from scipy.interpolate import AAA
 
+    if _is_clear(values) and values.imag.any():  # Apart, so that a weak loss keeps its digits.
+        real, imag = (to_rounding(k, part.astype(complex)) for part in (values.real, values.imag))
+        return real and imag and Fit(partial(_joined, real, imag), np.r_[real.poles, imag.poles])
     size = np.abs(values).max()
     with warnings.catch_warnings(action="ignore"):  # That it has not converged is an answer.
         fit = AAA(k, values if values.imag.any() else values.real, rtol=2e-14, max_terms=20)
@@ -67,7 +71,7 @@ def smoothed(k: Real, values: Complex) -> Fit:
     AAA would interpolate, and so put poles at every kink of a table. A polynomial of high degree
     would take every value not far from the real axis, and so invent modes.
     """
-    is_clear = (np.abs(values.imag) <= _CLEAR * np.abs(values)).all()
+    is_clear = _is_clear(values)
     degrees = range(1 + (_HIGHEST_DEGREE if is_clear else 3))
     fits = [_least_squares(k, values, np.empty(0, complex), degree) for degree in degrees]
     for count in range(0 if is_clear else _MOST_POLES):
@@ -76,7 +80,15 @@ def smoothed(k: Real, values: Complex) -> Fit:
             break
         fits.append(_with_another_pole(k, values, fits[-1].poles))
     best = min(fits, key=lambda fit: fit.score)
-    return Fit(best, best.poles)
+    return Fit(best.__call__, best.poles)
+
+
+def _is_clear(values: Complex) -> bool:
+    return bool((np.abs(values.imag) <= _CLEAR * np.abs(values)).all())
+
+
+def _joined(real: Fit, imag: Fit, k: Complex) -> Complex:
+    return real.function(k) + 1j * imag.function(k)
 
 
 def _least_squares(k: Real, values: Complex, poles: Complex, degree: int = 2) -> _Sum:

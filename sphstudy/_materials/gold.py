@@ -10,6 +10,9 @@ import numpy as np
 
 _Reals = TypeVar("_Reals", float, np.ndarray)
 
+#: A, a and h of each, as in `_parts`.
+CRITICAL_POINTS = ((1.27, 1 / 470, 1 / 1900), (1.1, 1 / 325, 1 / 1060))
+
 _BLOCK = 4096  # Wavelengths at a time, so that the temporaries stay in the cache.
 _LONG = 200_000  # From here on a compiled loop repays the time to load it.
 
@@ -27,6 +30,12 @@ def gold(nm: np.ndarray) -> np.ndarray:
     return values
 
 
+def continued(nm: np.ndarray) -> np.ndarray:
+    """The same at complex wavelengths."""
+    real, imag = _parts(nm)
+    return real + 1j * imag
+
+
 def _parts(nm: _Reals) -> tuple[_Reals, _Reals]:
     """Re ε and Im ε in real arithmetic, which takes a fraction of the time of complex division.
 
@@ -38,7 +47,7 @@ def _parts(nm: _Reals) -> tuple[_Reals, _Reals]:
     free = (1.54 / 177.5**2) / (w2 + 14500.0**-2)
     real = 1.54 - free
     imag = free * nm * (1 / 14500)
-    for amplitude, a, h in ((1.27, 1 / 470, 1 / 1900), (1.1, 1 / 325, 1 / 1060)):
+    for amplitude, a, h in CRITICAL_POINTS:
         detuning = (a * a + h * h) - w2
         weight = (math.sqrt(2) * amplitude * a) / (detuning * detuning + (4 * h * h) * w2)
         real += weight * ((a + h) * detuning + (2 * h) * w2)

@@ -1,6 +1,6 @@
 """The list of methods. Within a model, a call takes the first that accepts it."""
 
-from sphstudy._methods import bispherical, coupled, judges, quasistatic, sphere
+from sphstudy._methods import bispherical, coupled, judges, modes, quasistatic, sphere
 from sphstudy._methods.method import FULL_WAVE, QUASISTATIC, Method
 from sphstudy._scene.scene import Feature as F
 
@@ -66,5 +66,11 @@ METHODS = (
         _ANY_PARTICLE | {F.NEIGHBOUR},
         coupled.review,
         {"decay_rate": coupled.solve_decay_rate, "emission": coupled.solve_emission},
+    ),
+    Method(
+        FULL_WAVE,
+        _ANY_PARTICLE | _ANY_PLACE | {F.INSIDE},
+        modes.review_lone,
+        {"resonances": modes.solve_lone},
     ),
 )

@@ -43,8 +43,6 @@ class _Order:
                 del self.radii[-1], epsilon[-1]
             self.radii.append(radius)
             epsilon.append(own)
-        if len(epsilon) == 1:  # All is medium.
-            self.radii, epsilon = [float(particle.radius), np.inf], epsilon * 2
         self.radii.pop()
         self.epsilon = epsilon
         self.layers = [Layer(order, k * np.sqrt(e + 0j), 1.0 if magnetic else e) for e in epsilon]
@@ -89,6 +87,8 @@ def denominator(at: Dispersive, order: int, magnetic: bool) -> Function:
 
     def function(k: Complex) -> tuple[Complex, Real]:
         own = _Order(at, order, magnetic, k)
+        if not own.radii:  # All is medium.
+            return np.ones_like(k), np.zeros(k.shape)
         mantissa, exponent = own.wronskian()
         for layer in own.layers[isinstance(own.surface, Hydrodynamic) : -1]:
             size = np.abs(layer.weight)
@@ -109,7 +109,7 @@ def inverse_volumes(at: Dispersive, order: int, magnetic: bool, k: Complex, r: R
     regular, outgoing = own.regular(), own.outgoing()
     one, two = (Wave(*map(np.array, zip(*waves, strict=True))) for waves in (regular, outgoing))
     best = np.argmax(np.log(one.size * two.size) + one.exponent + two.exponent, axis=0)
-    one, two = (Wave(*(part[best, range(len(k))] for part in wave)) for wave in (one, two))
+    one, two = (Wave._make(part[best, range(len(k))] for part in wave) for wave in (one, two))
     ratio = two.value * one.value.conj() + two.slope * one.slope.conj()
     ratio /= np.abs(one.value) ** 2 + np.abs(one.slope) ** 2
     log_c = np.log(ratio) + two.exponent - one.exponent

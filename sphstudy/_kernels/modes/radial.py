@@ -11,7 +11,7 @@ The tuned sums of `sphere` take ratios, which have poles, and real frequencies o
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,11 +74,13 @@ class Layer(NamedTuple):
         tables = [(_first(n, z.ravel()), n + 1)]
         if sigma is not None:
             tables.append((_second(n, z.ravel(), sigma.ravel()), -n))
-        shaped = [(*table.reshape(3, *z.shape), power) for table, power in tables]
+        shaped: list[Any] = [(*table.reshape(3, *z.shape), power) for table, power in tables]
         return [Wave(f, df / self.weight, e.real + p * np.log(r)) for f, df, e, p in shaped]
 
 
-def _sum(one: Wave, a: Complex, log_a: Real, two: Wave, b: Complex | int, log_b: Real | int) -> Wave:
+def _sum(
+    one: Wave, a: Complex, log_a: Real, two: Wave, b: Complex | int, log_b: Real | int
+) -> Wave:
     """a exp(`log_a`) `one` + b exp(`log_b`) `two`."""
     log_a, log_b = log_a + one.exponent, log_b + two.exponent
     top = np.maximum(log_a, log_b)
