@@ -2,29 +2,29 @@
 
 import math
 
-from sphstudy._jit import compiled
+from sphstudy._jit import inlined
 
 
-@compiled
+@inlined
 def norm(z: complex) -> float:
     """|z|²."""
     return z.real * z.real + z.imag * z.imag
 
 
-@compiled
+@inlined
 def scaled(z: complex, factor: float) -> complex:
     """z times a real number, in two multiplications where numba would spend four."""
     return complex(z.real * factor, z.imag * factor)
 
 
-@compiled
+@inlined
 def reciprocal(z: complex) -> complex:
     """1/z without the branches and the exception of numba's complex division."""
     factor = 1.0 / (z.real * z.real + z.imag * z.imag)
     return complex(z.real * factor, -z.imag * factor)
 
 
-@compiled
+@inlined
 def magnitude(z: complex) -> float:
     """A cheap bound on |z|."""
     return math.fabs(z.real) + math.fabs(z.imag)

@@ -20,7 +20,7 @@ from sphstudy._jit import borrowing, compiled, compiled_sum, inlined
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.sphere.crossing import cross_face, cross_shell, face_of
 from sphstudy._kernels.sphere.faces import Packed, Records
-from sphstudy._kernels.sphere.response import cross
+from sphstudy._kernels.sphere.response import outwards
 from sphstudy._kernels.sphere.table import blocks_for, fill_ratio, fill_sides
 from sphstudy._kernels.sphere.tail import Extent, lay_panels, workspace
 from sphstudy._special.complexes import norm, reciprocal, scaled
@@ -177,8 +177,7 @@ def _solve(
         _inwards(row, host.outer[i], n_max, blocks, table, panels)
         for b in blocks:
             clear(walls[b].regular)  # Nothing comes back from the centre.
-        for j in range(host.inner[i] + 1):
-            cross(row, j, n_max, blocks, walls, panels)
+        outwards(row, host.inner[i] + 1, n_max, blocks, walls, panels)
         for b in blocks:
             copy(table[b].inner, walls[b].inner)
             copy(table[b].outgoing, walls[b].outgoing)

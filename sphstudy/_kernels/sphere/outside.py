@@ -11,7 +11,7 @@ from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.sphere.emitter import EXPANSION, Peak, add_tail, find_peak, place, sum_head
 from sphstudy._kernels.sphere.faces import Packed, Records
-from sphstudy._kernels.sphere.response import cross, fill_t_matrix
+from sphstudy._kernels.sphere.response import fill_t_matrix, outwards
 from sphstudy._kernels.sphere.table import blocks_for, empty
 from sphstudy._kernels.sphere.tail import Extent, lay_panels, workspace
 from sphstudy._special.complexes import norm, scaled
@@ -101,8 +101,7 @@ def _solve(
         stop = lay_panels(row, count, n_max, extent.last[i], table, panels) if n_max else 0
         if stop == 0:
             continue
-        for j in range(count):
-            cross(row, j, n_max, range(head), table, panels)
+        outwards(row, count, n_max, range(head), table, panels)
         for b in range(0 if layered else head):
             sharp[i] |= _is_sharp(row[0], table[b])
         for b in range(len(given)):

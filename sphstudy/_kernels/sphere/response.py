@@ -89,6 +89,15 @@ def _cross_layered(
 cross = by_field("span", _cross_layered, _cross_bare)
 
 
+@compiled
+def outwards(
+    faces: Records, count: int, n_max: int, blocks: range, table: Records, panels: Records | None
+) -> None:
+    """Take the regular solution from the centre to just beyond the first `count` interfaces."""
+    for j in range(count):
+        cross(faces, j, n_max, blocks, table, panels)
+
+
 @inlined
 def entry(t: complex, absorbed: float, x: float, w: complex) -> tuple[complex, float]:
     """a_n ξ² and its loss, from a solution just beyond the surface, where the Wronskian is `w`."""
@@ -139,8 +148,7 @@ def tabulate(x: float, n_max: int, table: Records, orders: Records) -> None:
 @borrowing
 def _respond(faces: Records, n_max: int, table: Records, orders: Records) -> None:
     for i in range(len(faces)):
-        for j in range(faces.shape[1]):
-            cross(faces[i], j, n_max, range(blocks_for(n_max)), table, None)
+        outwards(faces[i], faces.shape[1], n_max, range(blocks_for(n_max)), table, None)
         tabulate(faces[i, -1].size, n_max, table, orders[i])
 
 

@@ -19,7 +19,7 @@ from sphstudy._jit import compiled, compiled_sum
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.sphere.faces import Records
 from sphstudy._kernels.sphere.limits import LARGEST_INNER_SIZE
-from sphstudy._kernels.sphere.response import cross
+from sphstudy._kernels.sphere.response import outwards
 from sphstudy._kernels.sphere.table import PANEL, blocks_for, empty, expand
 from sphstudy._special.complexes import magnitude, scaled
 from sphstudy._special.lanes import Record, load
@@ -94,8 +94,7 @@ def lay_panels(
             for j in range(NODES):
                 panel.n[j], panel.weight[j] = first + RULES[level, 0, j], RULES[level, 1, j]
             expand(panel)
-        for j in range(count):
-            cross(faces, j, n_max, range(b, b + 1), table, panels)
+        outwards(faces, count, n_max, range(b, b + 1), table, panels)
         if level == 0 or _is_smooth(level, table[b]):
             first, b, level = first + (NODES << level), b + 1, level + 2
         else:

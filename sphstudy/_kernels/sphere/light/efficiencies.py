@@ -20,7 +20,7 @@ from sphstudy._kernels.sphere.crossing import Face, local_core, wronskian
 from sphstudy._kernels.sphere.faces import Packed, Records, is_complete, pack
 from sphstudy._kernels.sphere.light.series import NO_WIDTH
 from sphstudy._kernels.sphere.light.truncation import exponent_for
-from sphstudy._kernels.sphere.response import cross, entry, fill_t_matrix
+from sphstudy._kernels.sphere.response import entry, fill_t_matrix, outwards
 from sphstudy._kernels.sphere.table import blocks_for, empty, locate
 from sphstudy._notices import report_nan
 from sphstudy._special.complexes import norm, scaled
@@ -135,8 +135,7 @@ def _sum_bare(faces: Records, n_max: int, spheres: Record, ratios: Records) -> N
 @compiled
 def _sum_layered(faces: Records, n_max: int, spheres: Record, table: Records) -> None:
     for i in range(len(faces)):
-        for j in range(faces.shape[1]):
-            cross(faces[i], j, n_max, range(blocks_for(n_max)), table, None)
+        outwards(faces[i], faces.shape[1], n_max, range(blocks_for(n_max)), table, None)
         fill_t_matrix(faces[i, -1].size, n_max, blocks_for(n_max), table)
         for n in range(1, n_max + 1):
             block, j = table[locate(n)[0]], locate(n)[1]
