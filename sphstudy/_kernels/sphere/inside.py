@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import borrowing, compiled, compiled_sum, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.sphere.crossing import cross_face, cross_shell, face_of
 from sphstudy._kernels.sphere.faces import Packed, Records
@@ -167,13 +168,14 @@ def _solve(
     panels: Records,
     rates: Real,
 ) -> None:
+    steps = 0
     for i in range(len(faces)):
         row, n_max = faces[i], extent.n_max[i]
         # The poles are those of the whole particle, wherever the emitter is.
         stop = lay_panels(row, len(row), n_max, extent.last[i], table, panels) if n_max else 0
         if stop == 0:
             continue
-        blocks = range(stop)
+        blocks, steps = range(stop), pace(steps, len(row) * stop * NODES)
         _inwards(row, host.outer[i], n_max, blocks, table, panels)
         for b in blocks:
             clear(walls[b].regular)  # Nothing comes back from the centre.
@@ -185,7 +187,7 @@ def _solve(
         for j in range(host.below.shape[1]):
             above, below = host.above[i, j], host.below[i, j]
             if below > 0:
-                x = face.size * math.exp(-below)
+                x, steps = face.size * math.exp(-below), pace(steps, stop * NODES)
                 _meet(face.inner, x, above, below, n_max, blocks, walls, table, panels)
                 for b in blocks:
                     panel, is_tail = panels[b], b >= blocks_for(n_max)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import borrowing, compiled
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.sphere.emitter import EXPANSION, Peak, add_tail, find_peak, place, sum_head
@@ -94,13 +95,14 @@ def _solve(
     dipole: Records,
     outcome: Outcome,
 ) -> None:
-    rates, omitted, sharp = outcome
+    (rates, omitted, sharp), steps = outcome, 0
     for i in sequence:
         row, count, n_max = faces[i], counts[i], extent.n_max[i]
         x, head = row[count - 1].size, blocks_for(n_max)
         stop = lay_panels(row, count, n_max, extent.last[i], table, panels) if n_max else 0
         if stop == 0:
             continue
+        steps = pace(steps, count * stop * NODES)
         outwards(row, count, n_max, range(head), table, panels)
         for b in range(0 if layered else head):
             sharp[i] |= _is_sharp(row[0], table[b])
@@ -115,6 +117,7 @@ def _solve(
                 continue
             at = place(x, gap[i, j], error[i, j])
             waves = last_order(at.y, exponent)
+            steps = pace(steps, waves + n_max)
             regular(at.y, at.sine, at.cosine, waves, psi)
             first, orders, converged = sum_head(
                 at, x, magnetic, rtol, n_max, table, peak, waves, psi, dipole[0]

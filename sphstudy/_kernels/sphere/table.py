@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sphstudy._jit import compiled, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.sphere.faces import Records
 from sphstudy._special.complexes import norm, reciprocal, scaled
 from sphstudy._special.lanes import Record, clear, load, record, store
@@ -140,11 +141,12 @@ def fill_sides(
     lacks within. In the tail all second solutions are the same.
     """
     if blocks.start == 0:
-        u_in = u_out = change = 0j
+        u_in, u_out, change, steps = 0j, 0j, 0j, 0
         z2, inner_s = complex(z2_out), 0j if s_in is None else s_in
         start, other = recurrence_start(n_max, z2_in), recurrence_start(n_max, z2)
         # Each step waits for a division, so s goes up while u comes down.
         for n in range(start if start > other else other, 0, -1):
+            steps = pace(steps, 1)
             u_in, u_out, change = step_down(float(n), z2_in, z2, step, u_in, u_out, change)
             if n <= n_max:
                 b, j = locate(n)
@@ -216,9 +218,9 @@ def fill_longitudinal(z2: complex, n_max: int, blocks: range, table: Records) ->
 
     The tail may start below |k_L a| if the wave is evanescent, so each node has its own descent.
     """
-    u = 0j
+    u, steps = 0j, 0
     for n in range(0 if blocks.start else recurrence_start(n_max, z2), 0, -1):
-        u = step_u(float(n), z2, u)
+        u, steps = step_u(float(n), z2, u), pace(steps, 1)
         if n <= n_max:
             b, j = locate(n)
             store(table[b].start.u, j, u)
@@ -226,5 +228,6 @@ def fill_longitudinal(z2: complex, n_max: int, blocks: range, table: Records) ->
         block, first = table[b], int(table[b].n[0])
         clear(block.start)
         for above in range(recurrence_start(first, z2) - first, -1, -1):
+            steps = pace(steps, 1)
             for j in range(NODES):
                 store(block.start.u, j, step_u(block.n[j] + above, z2, load(block.start.u, j)))

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, fma
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.quasistatic.fields.geometry import Position
@@ -44,7 +45,7 @@ def converge(
     terms: NDArray[np.int64],
 ) -> None:
     """Fill `sums`, leaving out a tail below `cut`; also their `rounding` and the `terms` used."""
-    gradient = len(sums) > 1
+    gradient, steps = len(sums) > 1, 0
     for i in range(len(cut)):
         nu, slope, offset = weights.nu[i], weights.slope[i], weights.offset[i]
         t, t_low = _split(at.t[i], at.rest[i])
@@ -84,7 +85,7 @@ def converge(
                 break
             y, d = advance(n, m, versine, y, d)
             radial = fma(radial, t, radial * t_low)
-            n += 1.0
+            n, steps = n + 1.0, pace(steps, 1)
         sums[0, i] = f
         total = magnitude(f)
         if gradient:
@@ -119,7 +120,7 @@ def partial_sums(
     sums: Complex,
 ) -> None:
     """Fill sums[:, i, j] with the orders below terms[i, j], which ascend along j."""
-    total = np.empty((len(sums), 4))
+    total, steps = np.empty((len(sums), 4)), 0
     for i in range(len(terms)):
         nu, slope, offset = weights.nu[i], weights.slope[i], weights.offset[i]
         t = _split(at.t[i], at.rest[i])
@@ -160,6 +161,6 @@ def partial_sums(
                     total[row, 2], total[row, 3] = imag
                 y, d = _advance(n, m, versine, y, d)
                 radial = multiply(radial, signed)
-                n += 1.0
+                n, steps = n + 1.0, pace(steps, 1)
             for row in range(len(sums)):
                 sums[row, i, j] = complex(total[row, 0], total[row, 2])

@@ -14,6 +14,7 @@ import math
 import numpy as np
 
 from sphstudy._jit import compiled, fma, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._special.complexes import norm, reciprocal, scaled
 from sphstudy._special.riccati import recurrence_start, step_u
@@ -40,14 +41,17 @@ def hydrodynamic_core(
     That is the response of Dasgupta and Fuchs (Phys. Rev. B 24, 554, 1981), with the u_n of
     `_special/riccati.py`. Whole orders share one descent.
     """
+    steps = 0
     if order[0] == 1.0:
         u = 0j
         for k in range(recurrence_start(len(order), z2), 0, -1):
             chi[min(k, len(order)) - 1] = u = step_u(float(k), z2, u)
+            steps = pace(steps, 1)
     else:
         for j in range(np.uint64(len(order))):
             chi[j] = 0j
         for above in range(recurrence_start(int(order[0]), z2) - int(order[0]), -1, -1):
+            steps = pace(steps, 1)
             for j in range(np.uint64(len(order))):
                 chi[j] = step_u(order[j] + above, z2, chi[j])
     for j in range(np.uint64(len(order))):

@@ -27,6 +27,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import compiled, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._special.complexes import norm, reciprocal, scaled
 from sphstudy._special.lanes import Record, clear, load, record, store
@@ -80,6 +81,7 @@ def solve(
 
     If `twins` is 1, a point has two lanes, and the field of the second is subtracted.
     """
+    steps = 0
     for start in range(0, len(field) << twins, LANES):
         at, lanes = points[start // LANES], min(LANES, (len(field) << twins) - start)
         for j in range(LANES):
@@ -87,7 +89,7 @@ def solve(
         n, busy = m - 1, True
         while busy:
             _eliminate(at, lanes, float(m), float(n), -1.0 if n & 1 else 1.0)
-            n += 1
+            n, steps = n + 1, pace(steps, 1)
             if n < _STRIDE or n % _STRIDE:
                 continue
             busy = False

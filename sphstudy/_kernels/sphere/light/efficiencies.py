@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import borrowing, by_field, compiled, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axes import flat
 from sphstudy._kernels.particle import Particle
@@ -87,6 +88,7 @@ def _add_order(
 def _sum_bare(faces: Records, n_max: int, spheres: Record, ratios: Records) -> None:
     """Side by side, through the steps that `response` takes for one."""
     count, start, largest, u = min(len(faces), _LANES), n_max, 0.0, spheres.u
+    steps = 0
     for j in range(count):
         face = faces[j, 0]
         spheres.x[j], spheres.x_inverse[j] = face.size, 1 / face.size
@@ -104,6 +106,7 @@ def _sum_bare(faces: Records, n_max: int, spheres: Record, ratios: Records) -> N
         largest = max(largest, x2 * x2)
     # Past |z|, an order's u_n may be off by as much as the order itself is weak.
     for n in range(max(start, last_order(largest**0.25, 50.0)), 0, -1):
+        steps = pace(steps, 1)
         for j in range(count):
             x2 = spheres.x[j] * spheres.x[j]
             z2, step = scaled(load(spheres.epsilon, j), x2), scaled(load(spheres.contrast, j), x2)
@@ -134,7 +137,9 @@ def _sum_bare(faces: Records, n_max: int, spheres: Record, ratios: Records) -> N
 
 @compiled
 def _sum_layered(faces: Records, n_max: int, spheres: Record, table: Records) -> None:
+    steps = 0
     for i in range(len(faces)):
+        steps = pace(steps, faces.shape[1] * n_max)
         outwards(faces[i], faces.shape[1], n_max, range(blocks_for(n_max)), table, None)
         fill_t_matrix(faces[i, -1].size, n_max, blocks_for(n_max), table)
         for n in range(1, n_max + 1):
@@ -149,12 +154,13 @@ _sum = by_field("span", _sum_layered, _sum_bare)
 
 @borrowing
 def _solve(faces: Records, exponent: float, work: Records, table: Records, out: Real) -> None:
-    spheres, sums = work[0], work[0].sums
+    spheres, sums, steps = work[0], work[0].sums, 0
     for first in range(0, len(faces), _LANES):
         batch, largest = faces[first : first + _LANES], 0.0
         for j in range(len(batch)):
             largest = max(largest, batch[j, -1].size)
         clear(spheres)
+        steps = pace(steps, _LANES * last_order(largest, exponent))
         _sum(batch, last_order(largest, exponent), spheres, table)
         for j in range(len(batch)):
             scattering, scale = sums.scattering[j], 2 / (batch[j, -1].size * batch[j, -1].size)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._jit import borrowing, compiled
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.particle import Particle
@@ -106,13 +107,14 @@ def _solve(
     out: Complex,
 ) -> None:
     table, derivatives, orders, waves, lanes, u = tables
-    count, at = faces.shape[1], lanes[0]
+    count, at, steps = faces.shape[1], lanes[0], 0
     for i in range(len(faces)):
         n_max = longest[i]
         if n_max == 0:
             continue
         for j in range(count):
             cross(faces[i], j, n_max, range(blocks_for(n_max)), table, None)
+            steps = pace(steps, n_max)
             fill_derivatives(faces[i, j], j == 0, n_max, table, derivatives[j])
         tabulate(faces[i, -1].size, n_max, table, orders)
         for j in range(count + 1):
@@ -128,7 +130,7 @@ def _solve(
                 out[i, first + lane, 0] = load(at.sums.radial, lane)
                 out[i, first + lane, 1] = load(at.sums.polar, lane)
                 out[i, first + lane, 2] = load(at.sums.azimuthal, lane)
-            first += taken or 1
+            first, steps = first + (taken or 1), pace(steps, taken * n_max)
 
 
 def spherical_sums(

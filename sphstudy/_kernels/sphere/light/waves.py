@@ -16,6 +16,7 @@ import math
 import numpy as np
 
 from sphstudy._jit import compiled, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex
 from sphstudy._kernels.sphere.faces import Records
 from sphstudy._kernels.sphere.light.truncation import weight
@@ -71,12 +72,12 @@ def travel(k: complex, length: float) -> complex:
 @compiled
 def fill_u(k: complex, count: int, n_max: int, at: Record, u: Complex) -> None:
     """Set u[n·count + lane] to u_n(kr), from order 0 to `n_max`."""
-    count, largest, k2 = min(count, LANES), 0.0, k * k
+    count, largest, k2, steps = min(count, LANES), 0.0, k * k, 0
     for j in range(count):
         largest = max(largest, at.r[j])
         store(at.u, j, 0j)
     for n in range(recurrence_start(n_max, scaled(k2, largest * largest)), -1, -1):
-        row = np.uint64(min(n, n_max) * count)
+        row, steps = np.uint64(min(n, n_max) * count), pace(steps, 1)
         for j in range(count):
             value = step_u(float(n), scaled(k2, at.r[j] * at.r[j]), load(at.u, j))
             u[row + np.uint64(j)] = value
