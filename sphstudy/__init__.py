@@ -28,6 +28,7 @@ _HOMES = {
     "far_field": "_solvers.far_field",
     "feibelman": "_scene.metals",
     "field": "_solvers.field",
+    "green": "_solvers.green",
     "hydrodynamic": "_scene.metals",
     "index": "_materials",
     "load": "_saving",
@@ -43,6 +44,7 @@ _HOMES = {
     "save": "_saving",
     "self_field": "_solvers.self_field",
     "size_corrected": "_scene.metals",
+    "substrate": "_scene.beside",
     "sweep": "_sweep",
 }
 
@@ -63,6 +65,7 @@ __all__ = [
     "far_field",
     "feibelman",
     "field",
+    "green",
     "harmonics",
     "hydrodynamic",
     "index",
@@ -80,6 +83,7 @@ __all__ = [
     "save",
     "self_field",
     "size_corrected",
+    "substrate",
     "sweep",
 ]
 
@@ -88,7 +92,7 @@ if TYPE_CHECKING:
     from sphstudy._materials import Material, drude, drude_lorentz, index, material, permittivity
     from sphstudy._materials.energy import energy
     from sphstudy._saving import load, save
-    from sphstudy._scene.beside import mirror, neighbour
+    from sphstudy._scene.beside import mirror, neighbour, substrate
     from sphstudy._scene.emitters import point
     from sphstudy._scene.metals import feibelman, hydrodynamic, size_corrected
     from sphstudy._scene.optics import objective, plane_wave
@@ -99,6 +103,7 @@ if TYPE_CHECKING:
     from sphstudy._solvers.enhancement import enhancement
     from sphstudy._solvers.far_field import far_field
     from sphstudy._solvers.field import field
+    from sphstudy._solvers.green import green
     from sphstudy._solvers.potential import potential
     from sphstudy._solvers.resonances import resonances
     from sphstudy._solvers.self_field import self_field

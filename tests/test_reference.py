@@ -1,21 +1,13 @@
 """The check values of reference/*.json, through the public interface."""
 
-import json
-
 import numpy as np
 import pytest
-from light_calls import REFERENCE, solve, worst
+from experiments import errors, rows
+from light_calls import solve, worst
 
 import sphstudy as ss
 
 RTOL = {"layers": 1e-11, "light": 1e-12, "pairs": 1e-11}
-
-
-def rows(name):
-    def number(item):
-        return complex(item["re"], item["im"]) if "re" in item else item
-
-    return json.loads((REFERENCE / f"{name}.json").read_text(encoding="utf-8"), object_hook=number)
 
 
 def computed(function, call):
@@ -42,3 +34,9 @@ def test_check_values(name, row):
         dark = 1e-15 * ((name, quantity) == ("pairs", "radiative"))  # As good as that file is
         np.testing.assert_allclose(got.real, np.real(want), rtol=RTOL[name], atol=dark)
         np.testing.assert_allclose(got.imag, np.imag(want), rtol=RTOL[name])
+
+
+@pytest.mark.parametrize("row", [*rows("substrates"), *rows("points"), *rows("patterns")])
+def test_check_values_of_any_structure(row):
+    """Those tables are good to 1e-10."""
+    assert all(error < 1e-10 for error in errors(row).values())

@@ -17,7 +17,8 @@ def method_for(solver: str, models: Iterable[str], features: Set[Feature]) -> Me
     """In the first of these models that has one."""
     for model in (models := list(models)):
         for method in METHODS:
-            if method.model == model and solver in method.solves and features <= method.accepts:
+            is_taken = method.needs <= features <= method.accepts
+            if method.model == model and solver in method.solves and is_taken:
                 return method
     refusal = "has no model for" if models[1:] else f"with model={models[0]!r} does not take"
     raise ValueError(
@@ -36,7 +37,7 @@ def _nearest(solver: str, features: Set[Feature]) -> str:
         (features - method.accepts, other, method.model)
         for other in (solver, _KIN.get(solver, solver))
         for method in reversed(METHODS)
-        if other in method.solves
+        if other in method.solves and method.needs <= features
     ]
     missing, other, model = min(options, key=lambda o: len(o[0]) + len(o[0] & _BODIES) / 2)
     steps = list(dict.fromkeys(feature.value[1] for feature in Feature if feature in missing))

@@ -1,11 +1,12 @@
 """The list of methods. Within a model, a call takes the first that accepts it."""
 
-from sphstudy._methods import bispherical, coupled, judges, modes, quasistatic, sphere
+from sphstudy._methods import bispherical, coupled, general, judges, modes, quasistatic, sphere
 from sphstudy._methods.method import FULL_WAVE, QUASISTATIC, Method
 from sphstudy._scene.scene import Feature as F
 
 _ANY_PARTICLE = {F.LAYERED, F.NONLOCAL}
 _ANY_PLACE = {F.POINT, F.TILTED}
+_EVERYTHING = set(F) - {F.CHARGE}
 
 METHODS = (
     Method(
@@ -41,6 +42,7 @@ METHODS = (
         {F.SUBSTRATE},
         bispherical.review,
         {"decay_rate": bispherical.solve_decay_rate, "self_field": bispherical.solve_self_field},
+        {"decay_rate": judges.MIRROR},
     ),
     Method(
         FULL_WAVE,
@@ -54,7 +56,12 @@ METHODS = (
         sphere.review_cross_sections,
         {"cross_sections": sphere.solve_cross_sections},
     ),
-    Method(FULL_WAVE, {F.LAYERED, F.WAVE}, sphere.review_field, {"field": sphere.solve_field}),
+    Method(
+        FULL_WAVE,
+        _EVERYTHING - {F.NEIGHBOUR, F.SUBSTRATE},
+        sphere.review_field,
+        {"field": general.solve_field, "green": general.solve_green},
+    ),
     Method(
         FULL_WAVE,
         {F.LAYERED, F.WAVE, F.TILTED},
@@ -63,9 +70,28 @@ METHODS = (
     ),
     Method(
         FULL_WAVE,
-        _ANY_PARTICLE | {F.NEIGHBOUR},
+        _ANY_PLACE | {F.NO_PARTICLE, F.SUBSTRATE, F.FILMS, F.MAGNETIC},
         coupled.review,
-        {"decay_rate": coupled.solve_decay_rate, "emission": coupled.solve_emission},
+        {"decay_rate": general.solve_planar_decay_rate, "emission": general.solve_planar_emission},
+        needs={F.NO_PARTICLE},
+    ),
+    Method(
+        FULL_WAVE,
+        _EVERYTHING,
+        coupled.review,
+        {
+            "decay_rate": general.solve_decay_rate,
+            "emission": general.solve_emission,
+            "field": general.solve_field,
+            "green": general.solve_green,
+            "far_field": general.solve_far_field,
+        },
+    ),
+    Method(
+        FULL_WAVE,
+        _EVERYTHING - {F.NO_PARTICLE},
+        coupled.review,
+        {"cross_sections": general.solve_cross_sections, "enhancement": general.solve_enhancement},
     ),
     Method(
         FULL_WAVE,

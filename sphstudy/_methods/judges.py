@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sphstudy._kernels import retardation
-from sphstudy._methods import quasistatic, sphere
+from sphstudy._methods import bispherical, general, quasistatic
 from sphstudy._methods.sampling import Comparison, Judge
 from sphstudy._scene.experiment import Block
 from sphstudy._scene.scene import Scene
@@ -14,7 +14,7 @@ _DARK = 0.1  # The error of a radiative rate below this is measured against this
 _RTOL = 1e-3
 
 #: Over the radius. A nearer emitter is judged from here, which is quick and at least as bad.
-_NEAREST = 2e-3
+_NEAREST, _NARROWEST = 2e-3, 5e-3
 
 
 def _rough(block: Block) -> tuple[retardation.Rough, retardation.Rough]:
@@ -51,12 +51,30 @@ def _field(scene: Scene, block: Block) -> list[Comparison]:
     found, is_dipole = [], sum(emitter.moment)
     for part in np.unique(scene.options["part"].values).tolist():
         ours = quasistatic.solve_field(block, _RTOL, part=part, method="auto")
-        true = sphere.solve_field(block, _RTOL, part=part)
+        true = general.solve_field(block, _RTOL, part=part)
         ours, true, error = (np.linalg.norm(v, axis=-1) for v in (ours, true, ours - true))
         found.append(Comparison("field", ours, true, is_dipole * error / true))
     return found
 
 
+def _mirror(scene: Scene, block: Block) -> list[Comparison]:
+    """A narrower gap is judged as one of `_NARROWEST`, with the emitter at the same share of it."""
+    structure, emitter = block.structure, block.emitter
+    factor = np.maximum(_NARROWEST * structure.sphere.radius / structure.separation, 1)
+    position = emitter.position._replace(z=factor * emitter.distance(structure))
+    block = block._replace(
+        structure=structure._replace(separation=factor * structure.separation),
+        source=emitter._replace(argument="distance", position=position),
+    )
+    ours, rates = (
+        bispherical.solve_decay_rate(block, _RTOL)["total"],
+        general.solve_decay_rate(block, _RTOL),
+    )
+    true = rates["radiative"] + rates["nonradiative"]
+    return [Comparison("rate", ours, true, abs(ours / true - 1))]
+
+
 DECAY_RATE = Judge(_decay_rate, first_look=128, fewest=2048, most=60_000)
 EMISSION = DECAY_RATE._replace(compare=_emission)
 FIELD = Judge(_field, first_look=256, fewest=16_384, most=30_000)
+MIRROR = Judge(_mirror, first_look=4, fewest=32, most=64)

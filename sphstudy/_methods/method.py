@@ -32,6 +32,8 @@ class Method(NamedTuple):
     solves: Mapping[str, Callable[..., Any]]
     #: By solver: how to find this method's error, where it is taken without being named.
     judges: Mapping[str, Judge] = {}
+    #: What a case must have.
+    needs: Set[Feature] = frozenset()
 
 
 def weighted(weights: Sequence[np.ndarray], value: Callable[[int], Any]) -> Any:

@@ -7,11 +7,11 @@ import numpy as np
 from sphstudy._kernels import sphere
 from sphstudy._kernels.particle import Particle
 from sphstudy._kernels.sphere import limits
+from sphstudy._kernels.sphere.green import limits as green
 from sphstudy._kernels.sphere.light import averages
 from sphstudy._kernels.sphere.light.efficiencies import efficiencies
-from sphstudy._kernels.sphere.light.field import field
 from sphstudy._methods.limits import ROUNDING, check_full_wave_series, check_limit, check_particle
-from sphstudy._methods.method import Cost, Values, weighted
+from sphstudy._methods.method import Cost, Values
 from sphstudy._methods.quasistatic import named
 from sphstudy._scene.bounds import Bounds, greatest
 from sphstudy._scene.emitters import Emitter
@@ -19,12 +19,7 @@ from sphstudy._scene.experiment import Block
 from sphstudy._scene.scene import Scene
 from sphstudy._scene.structure import Structure
 
-#: For light: k1·R with R the outer radius, and |k|·R with the k of any layer.
-_LARGEST_SIZES = 2e4, 1e7
-
-#: d/R for a dipole's field. Its tables take up to 70 R/d orders for each layer, so with many shells
-#: the limit is their number times the second.
-_NEAREST, _NEAREST_FOR_EACH_SHELL = 1e-4, 1e-5
+_LARGEST_SIZES = green.LARGEST_SIZE, green.LARGEST_INNER_SIZE
 
 
 class Orders(NamedTuple):
@@ -97,34 +92,21 @@ def solve_cross_sections(block: Block, rtol: float, efficiency: bool) -> Values:
 
 def review_field(scene: Scene, bounds: Bounds) -> Cost:
     check_full_wave_series(scene, bounds)
-    orders, body = review_sizes(bounds, "field with model='mie'"), bounds.structure.sphere
-    typical = most = orders.outside
-    if isinstance(bounds.experiment.source, Emitter):
-        lengths = body.outer_radius, 1 / bounds.distance, bounds.used
+    body, source, gap = bounds.structure.sphere, bounds.experiment.source, None
+    solver = f"{scene.solver} with model='mie'"
+    inner_size = check_particle(bounds, body, largest=_LARGEST_SIZES, solver=solver)
+    if isinstance(source, Emitter):
+        lengths = body.outer_radius, 1 / abs(bounds.distance).clip(min=1e-30), bounds.used
         gap = 1 / greatest(lambda a, b, c: a * b * c, *lengths)
-        limit = max(_NEAREST, _NEAREST_FOR_EACH_SHELL * len(body.thickness))
-        if gap * ROUNDING < limit:
-            other = ", or model='quasistatic'" * (not body.thickness)
+        limit = green.smallest_gap(len(body.thickness))
+        if source.argument == "distance" and gap * ROUNDING < limit:
+            other = ", or model='quasistatic'" * body.is_bare
             raise ValueError(
                 f"distance / radius goes down to {gap:.3g}, below the limit of {limit:g} for this "
                 f"particle's field with model='mie'. Use a larger distance{other}."
             )
-        most += float(np.fmax(50 / np.log1p(gap), 0))
-        typical += min(most, 100)
-    setup = 300 * len(body.epsilon) * (most + orders.inside / 10)
-    return Cost(150 + 10 * typical + 3 * orders.inside, setup, scene.inputs.keys() - set("xyz"))
-
-
-def solve_field(block: Block, rtol: float, part: str, **_: Any) -> np.ndarray:
-    assert block.point is not None
-    given = {**block.point._asdict(), "part": part, "rtol": rtol}
-    if not isinstance(block.source, Emitter):
-        return field(*alone(block.structure), None, source="plane_wave", **given)
-    arguments = *alone(block.structure), block.emitter.distance(block.structure)
-    weights = [weight[..., None] for weight in block.emitter.weights]
-    return weighted(
-        weights, lambda i: field(*arguments, source=("perpendicular", "parallel")[i], **given)
-    )
+    point, setup = green.cost(bounds.size, inner_size, len(body.epsilon), gap)
+    return Cost(point, setup, scene.inputs.keys() - set("xyz"))
 
 
 def review_enhancement(scene: Scene, bounds: Bounds) -> Cost:

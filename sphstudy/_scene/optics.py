@@ -55,7 +55,7 @@ def plane_wave(incidence: Orientations = 0, polarisation: Words = "p") -> PlaneW
     incidence
         Its direction, in degrees from +z towards +x, measured in the half-space from which it
         comes. At 0 it falls from the medium onto a substrate; past 90 it comes from below. With
-        no substrate, "isotropic" averages powers over all directions.
+        no substrate, "isotropic" averages powers over all directions and polarisations.
     polarisation
         "p" for E = (cos, 0, −sin), "s" for E along y, or "unpolarised" for the mean power.
 
@@ -125,10 +125,14 @@ def describe_wave(
     scene.note(Feature.TILTED, (degrees % 180 != 0) | isotropic)
     scene.label("source", "incidence", incidence)
     scene.label("source", "polarisation", polarisation)
+    share = xr.Variable(polarisation.dims, p)
+    if isotropic.any():  # Turning a structure every way turns the polarisation too.
+        share = share.set_dims({**polarisation.sizes, **incidence.sizes})
+        share = share.where(~xr.Variable(incidence.dims, isotropic), 0.5)
     return Wave(
         scene.leaf("incidence", xr.Variable(incidence.dims, np.where(isotropic, 0.0, degrees))),
         scene.leaf("is_isotropic", xr.Variable(incidence.dims, isotropic)),
-        scene.leaf("share_of_p", xr.Variable(polarisation.dims, p)),
+        scene.leaf("share_of_p", share),
     )
 
 

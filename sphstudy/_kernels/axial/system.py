@@ -1,154 +1,174 @@
-"""Two spheres at one wavelength and separation, for any number of dipoles between them.
+"""The linear system of one m (multiple scattering as in Mackowski, Proc. R. Soc. A 433, 599).
 
-Sphere i, with the response a_i and the spectrum U_i, is lit by the dipole's s_i and by the waves
-v_j that leave the other:
+Sphere i has the response a_i and the spectrum U_i. Lit by the regular waves g_i it sends out
+c_i = f_i − a_i g_i, where f_i is what it would send out alone. In plane waves it reflects with
+−R_i = −U_i a_i U_iᵀ, and a substrate with its diagonal Fresnel coefficients. So the waves v that
+leave the first sphere obey
 
-    v_i = −U_i a_i (s_i + U_iᵀ v_j) = p_i − R_i v_j,      so      (1 − R_1 R_2) v_1 = p_1 − R_1 p_2.
+    v = U_1 f_1 − R_1 w,      w = U_2 f_2 − R_2 v,      g_1 = U_1ᵀ w,      g_2 = U_2ᵀ v.
 
-The echo is −Σ s a (s + g), with g_i = U_iᵀ v_j. Its first part is each sphere's own, which the
-single-sphere solver sums however near the dipole is. The rest falls about as exp(−2ns/a).
+Where a sphere has fewer orders than there are waves, the same system is solved for its orders.
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.arrays import Complex, Real
-from sphstudy._kernels.axial import limits
-from sphstudy._kernels.axial.radiation import radiated
-from sphstudy._kernels.axial.side import Side, Sphere, truncated
-from sphstudy._kernels.axial.spectrum import Spectrum, spectra
-from sphstudy._kernels.axial.sums import Orders, Totals, summed, totals
-from sphstudy._kernels.axial.waves import Waves, between
-from sphstudy._notices import report_nan
-
-#: The share of `rtol` that the last orders may add. The shift is a sum of either sign.
-_SAFETY = 0.2
-
-#: Each attempt asks the orders to fall by e to this power more than that.
-_ATTEMPTS = (2.5, 10.0, 25.0, 60.0)
-
-#: Down to this radiative rate, a darker one asks for more orders.
-_DARK = 1e-8
-
-#: Dipoles are taken in batches, to bound the memory. Each has about this many orders in all.
-_BATCH = 100_000
-_FEWEST, _MOST = 12, 200
-
-#: A resonance may magnify rounding to this, or to `rtol`, before a point is given up.
-_WORST_ROUNDING = 1e-9
+from sphstudy._kernels.arrays import Complex
+from sphstudy._kernels.axial.geometry import Geometry
+from sphstudy._kernels.axial.translation import between
+from sphstudy._kernels.planar.contour import contour
+from sphstudy._kernels.planar.films import reflection
+from sphstudy._kernels.waves import Waves
+from sphstudy._kernels.waves.spectrum import Spectrum, spectrum
 
 
-class _Channel(NamedTuple):
-    """A sphere for one m."""
+class _Block:
+    """Orders and waves that mix. `fresnel` is a substrate's R_2, and `is_twin` says R_2 = R_1."""
 
-    orders: Orders
-    spectrum: Spectrum  # U
-    reflection: Complex  # R
+    def __init__(
+        self,
+        spectra: list[Spectrum],
+        responses: list[Complex],
+        fresnel: Complex | None,
+        is_twin: bool,
+    ) -> None:
+        self._spectra, self._responses, self._fresnel = spectra, responses, fresnel
+        self._is_twin, self._solves = is_twin, 0
+        first = spectra[0]
+        self._in_orders = fresnel is not None and first.orders < 0.8 * first.waves
 
+    @cached_property
+    def _reflections(self) -> list[Complex]:
+        first = self._spectra[0].reflection(self._responses[0])
+        if self._fresnel is not None or self._is_twin:
+            return [first, first]
+        return [first, self._spectra[1].reflection(self._responses[1])]
 
-class _System:
-    """Both spheres for one m."""
+    @cached_property
+    def _coupling(self) -> Complex:
+        """From the sphere's outgoing orders to the regular ones that the substrate returns."""
+        assert self._fresnel is not None
+        u = self._spectra[0].dense()
+        return (u.T * -self._fresnel) @ u
 
-    def __init__(self, first: _Channel, second: _Channel) -> None:
-        self._pair = first, second
-        self._matrix = first.reflection @ second.reflection  # R_1 R_2 − 1
-        self._matrix[np.diag_indices_from(self._matrix)] -= 1
+    @cached_property
+    def _matrix(self) -> Complex:
+        if self._in_orders:
+            matrix = self._responses[0][:, None] * self._coupling
+        elif self._fresnel is not None:
+            matrix = self._reflections[0] * -self._fresnel
+        else:
+            matrix = self._reflections[0] @ -self._reflections[1]
+        matrix.flat[:: len(matrix) + 1] += 1
+        return matrix
 
-    def solve(self, sources: Sequence[Complex], own_losses: Real) -> tuple[list[Complex], Totals]:
-        """The orders that each sphere scatters, and their sums."""
-        first, second = self._pair
-        p1, p2 = (
-            -channel.spectrum.emitted(channel.orders.response[:, None] * s)
-            for channel, s in zip(self._pair, sources, strict=True)
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return np.linalg.inv(self._matrix)
+
+    def _solve(self, given: Complex) -> np.ndarray:
+        """NumPy keeps no factors, so many batches of sources share an inverse."""
+        self._solves += 1
+        return (
+            np.linalg.solve(self._matrix, given.T).T
+            if self._solves < 3
+            else given @ self._inverse.T
         )
-        v1 = np.linalg.solve(self._matrix, first.reflection @ p2 - p1)
-        arriving: list[Complex] = [np.subtract(p2, second.reflection @ v1), v1]
-        scattered, sums = [], []
-        for channel, s, v, own in zip(self._pair, sources, arriving, own_losses, strict=True):
-            g = channel.spectrum.received(v)
-            sums.append(summed(channel.orders, s, g, own))
-            g += s
-            g *= -channel.orders.response[:, None]
-            scattered.append(g)
-        return scattered, totals(*sums)
+
+    def incident(self, alone: list[Complex]) -> list[Complex]:
+        """g of each sphere from its f, with a row for each source. R is symmetric."""
+        if self._in_orders:
+            return [self._solve(alone[0]) @ self._coupling]
+        emitted = [u.emitted(f) for u, f in zip(self._spectra, alone, strict=True)]
+        if self._fresnel is not None:
+            return [self._spectra[0].received(self._solve(emitted[0]) * -self._fresnel)]
+        v = self._solve(emitted[0] - emitted[1] @ self._reflections[0])
+        w = emitted[1] - v @ self._reflections[1]
+        return [self._spectra[0].received(w), self._spectra[1].received(v)]
 
 
-def _channels(side: Side, waves: Waves, gap: float) -> list[_Channel]:
-    channels = []
-    for kinds, spectrum in enumerate(spectra(side.fall, waves, side.size + gap / 2), 1):
-        response, loss = side.response[:, :kinds].flatten(), side.loss[:, :kinds].flatten()
-        orders = Orders(side.size, response, loss, kinds * side.spare)
-        channels.append(_Channel(orders, spectrum, spectrum.reflection(response)))
-    return channels
+class Coupling:
+    """The waves between the two bodies. Those of a substrate serve all systems that they can."""
 
+    def __init__(self, geometry: Geometry, exponent: float) -> None:
+        self.geometry, self.exponent, self._n_max = geometry, exponent, 0
+        self._waves: Waves | None = None
 
-def _systems(first: Side, second: Side, gap: float) -> list[_System]:
-    """One for each m."""
-    sizes = first.size + second.size
-    waves = between(sizes, sizes + gap, first.top + second.top, first.bright + second.bright)
-    own = _channels(first, waves, gap)
-    other = own if first.is_like(second) else _channels(second, waves, gap)
-    return list(map(_System, own, other))
-
-
-def _attempt(
-    sides: Sequence[Side], gap: float, reaches: Real, own_losses: Real
-) -> tuple[Real, Totals]:
-    """The radiative rate and the other sums, each by m and dipole."""
-    systems, count = _systems(sides[0], sides[1], gap), reaches.shape[1]
-    radiative, rest = np.empty((2, count)), np.empty((len(Totals._fields), 2, count))
-    step = min(max(_BATCH // (sides[0].top + sides[1].top), _FEWEST), _MOST)
-    for batch in (slice(start, start + step) for start in range(0, count, step)):
-        sources = [side.sources(y) for side, y in zip(sides, reaches[:, batch], strict=True)]
-        scattered = []
-        for m, system in enumerate(systems):
-            orders, rest[:, m, batch] = system.solve(
-                [source[m] for source in sources], own_losses[:, m, batch]
+    def waves(self, n_max: list[int]) -> tuple[Waves, Complex | None] | None:
+        """With a substrate's R_2. None comes after `report_nan`."""
+        geometry, films = self.geometry, self.geometry.films
+        bright = [min(n, geometry.bright(s)) for n, s in zip(n_max, geometry.spheres, strict=True)]
+        if films is None:
+            sizes = geometry.length - geometry.gap
+            return between(sizes, geometry.length, sum(n_max), sum(bright)), None
+        if n_max[0] > self._n_max:
+            self._n_max, height = n_max[0], 2 * geometry.face
+            self._waves = contour(
+                films,
+                nearest=height,
+                farthest=height,
+                degree=2 * n_max[0],
+                bright=2 * bright[0],
+                exponent=self.exponent,
             )
-            scattered.append(orders)
-        radiative[:, batch] = radiated(sides, reaches[:, batch], scattered)
-    return radiative, Totals(*rest)
+            if self._waves is not None:  # A TM wave is counted by its tangential E.
+                self._fresnel = (reflection(films, self._waves).T * [1, -1]).ravel()
+        if self._waves is None:
+            return None
+        last = (math.sqrt(2 * n_max[0] + 2) + math.sqrt(self.exponent)) ** 2 / (2 * geometry.face)
+        count = np.flatnonzero(-self._waves.versine.imag <= last)[-1] + 1
+        return Waves(*(array[:count] for array in self._waves)), self._fresnel[: 2 * count]
 
 
-def solve(
-    spheres: Sequence[Sphere], gap: float, distances: Real, own_losses: Real, rtol: float
-) -> Real:
-    """Radiative rate, nonradiative rate and the shift of the coupling, each by m and dipole.
+class System:
+    """For one m, with `n_max` orders in each sphere."""
 
-    `gap` is k times the separation. `distances` is k times each dipole's distance from each
-    sphere (rows). `own_losses` is the absorption in each sphere alone, by sphere, m and dipole.
-    """
-    sizes = np.array([sphere.size for sphere in spheres])
-    length, reaches = sizes.sum() + gap, sizes[:, None] + distances
-    result, todo = np.full((3, 2, reaches.shape[1]), np.nan), np.arange(reaches.shape[1])
-    tolerance = _SAFETY * min(max(rtol, EPSILON), 1e-3)
-    for margin in _ATTEMPTS:
-        sides = [
-            truncated(sphere, other, length, reach, margin - math.log(tolerance))
-            for sphere, other, reach in zip(spheres, sizes[::-1], reaches[:, todo], strict=True)
+    def __init__(self, coupling: Coupling, m: int, n_max: list[int]) -> None:
+        self._coupling, self.m, self.n_max = coupling, m, n_max
+
+    @cached_property
+    def _blocks(self) -> list[_Block] | None:
+        geometry, m = self._coupling.geometry, self.m
+        if (found := self._coupling.waves(self.n_max)) is None:
+            return None
+        (waves, fresnel), spheres = found, list(zip(geometry.spheres, self.n_max, strict=True))
+        responses = [sphere.orders(n, m).response for sphere, n in spheres]
+        sizes, faint = (
+            [sphere.size for sphere, _ in spheres],
+            math.exp(-self._coupling.exponent - 8),
+        )
+        is_twin = (
+            fresnel is None and sizes[0] == sizes[1] and np.array_equal(responses[0], responses[1])
+        )
+        half = geometry.gap / len(spheres)
+        spectra = [
+            spectrum(m, sphere.orders(n).xi_ratio, waves, sphere.size + half, faint)
+            for sphere, n in spheres[: 1 if is_twin else 2]
+        ] * (1 + is_twin)
+        if m:
+            return [_Block(spectra, [a.ravel() for a in responses], fresnel, is_twin)]
+        return [
+            _Block(
+                [u.half(kind) for u in spectra],
+                [a[:, kind] for a in responses],
+                None if fresnel is None else fresnel[kind::2],
+                is_twin,
+            )
+            for kind in range(2)
         ]
-        if sides[0].top + sides[1].top > limits.MOST_ORDERS:
-            break
-        radiative, found = _attempt(sides, gap, reaches[:, todo], own_losses[..., todo])
-        # A dark rate is the square of what is left when amplitudes of order 1 cancel.
-        allowed = tolerance * np.sqrt(np.clip(radiative, _DARK, 1))
-        short = (found.truncation > allowed).any(axis=0)
-        sound = (found.rounding <= max(rtol, _WORST_ROUNDING)).all(axis=0)
-        if not (short | sound).all():
-            report_nan(
-                "Some points are NaN: the spheres are on a resonance so sharp that rounding spoils "
-                "the answer. Give them some loss, or raise rtol."
-            )
-        values = radiative, found.nonradiative, found.shift
-        result[..., todo] = np.where(sound & ~short, values, np.nan)
-        if not len(todo := todo[short]):
-            return result
-    report_nan(
-        "Some points are NaN: the orders of the two spheres did not converge. Use a larger "
-        "separation, or raise rtol."
-    )
-    return result
+
+    def incident(self, alone: list[Complex]) -> list[Complex]:
+        """What the other body adds to each sphere's light. Both are on [source, order, kind]."""
+        added, geometry = [np.zeros(f.shape, complex) for f in alone], self._coupling.geometry
+        if geometry.films is None and len(alone) == 1:
+            return added
+        if self._blocks is None:
+            return [np.full_like(g, np.nan) for g in added]
+        for kind, block in enumerate(self._blocks):
+            given = [f.reshape(len(f), -1) if self.m else f[..., kind] for f in alone]
+            if any(f.any() for f in given):
+                for g, found in zip(added, block.incident(given), strict=True):
+                    (g.reshape(len(g), -1) if self.m else g[..., kind])[:] = found
+        return added

@@ -12,12 +12,13 @@ same for all p. About 3√N waves thus carry N orders, each to rounding, whateve
 
 import math
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
-from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.arrays import Real
+from sphstudy._kernels.waves import Waves
+from sphstudy._special.quadrature import gauss_legendre
 
 #: The spacing of the nodes in √t. The rule's error is about exp(−π²/2h²).
 _STEP = 0.36
@@ -32,40 +33,22 @@ _SMALL = 3.0
 _PANEL = 1000.0
 
 
-class Waves(NamedTuple):
-    """The nodes and weights of a quadrature over z."""
-
-    versine: Complex  # 1 − z, which keeps its digits between distant spheres
-    weight: Complex
-
-    @property
-    def sine(self) -> Complex:
-        return np.sqrt(self.versine * (2 - self.versine))
-
-
 @cache
 def _bessel_rule(count: int) -> tuple[Real, Real]:
     """Nodes t and weights for ∫ f(t) dt over t > 0, at the zeros of J₀ (Ogata's rule)."""
-    zeros, scale = special.jn_zeros(0, count), _STEP / math.pi
-    return (scale * zeros) ** 2, (2 * scale / special.j1(zeros)) ** 2
+    zeros, scale = scipy.special.jn_zeros(0, count), _STEP / math.pi
+    return (scale * zeros) ** 2, (2 * scale / scipy.special.j1(zeros)) ** 2
 
 
-@cache
-def _gauss_rule(count: int) -> tuple[Real, Real]:
-    """Gauss–Legendre on (0, 1). scipy's own weights lose digits in a long rule."""
-    nodes = special.roots_legendre(count)[0]
-    below, here = (special.eval_legendre(n, nodes) for n in (count - 1, count))
-    return (1 + nodes) / 2, (1 - nodes) * (1 + nodes) / (count * (below - nodes * here)) ** 2
-
-
-def propagating(span: float, length: float, degree: int) -> list[Waves]:
-    """Panels for e^(i·`length`·z) times a polynomial of `degree`, on 1 − `span` < z < 1."""
-    panels = math.ceil(length * span / _PANEL)
-    width = span / panels
+def propagating(start: float, stop: float, length: float, degree: float) -> list[tuple[Real, Real]]:
+    """Gauss panels in 1 − z, for e^(i·`length`·z) times a polynomial of `degree`."""
+    panels = math.ceil(length * (stop - start) / _PANEL) or 1
+    width = (stop - start) / panels
     frequency = length * width / 2 + degree * math.sqrt(width / 2)
-    nodes, weights = _gauss_rule(8 * math.ceil((frequency / 2 + 5 * math.cbrt(frequency) + 3) / 8))
-    versines, weights = (np.arange(panels)[:, None] + nodes) * width, weights * width
-    return [Waves(row.astype(complex), weights.astype(complex)) for row in versines]
+    nodes, weights = gauss_legendre(
+        8 * math.ceil((frequency / 2 + 5 * math.cbrt(frequency) + 3) / 8)
+    )
+    return [(start + (panel + nodes) * width, weights * width) for panel in range(panels)]
 
 
 def between(sizes: float, length: float, degree: int, bright_degree: int) -> Waves:
@@ -78,6 +61,8 @@ def between(sizes: float, length: float, degree: int, bright_degree: int) -> Wav
     # Rays from one sphere to the other have sin α < (a + b)/D. Past them nothing cancels.
     sine = min(1.5 * sizes / length, 1.0) if sizes > _SMALL else 0.0
     span = sine**2 / (1 + math.sqrt(1 - sine**2))
-    legs = propagating(span, length, bright_degree) if span else []
-    legs.append(Waves(span - 1j * (t / length), (-1j * weight / length).astype(complex)))
-    return Waves(*map(np.concatenate, zip(*legs, strict=True)))
+    legs = propagating(0.0, span, length, bright_degree) if span else []
+    versine, weight = np.concatenate(
+        [*legs, (span - 1j * t / length, -1j * weight / length)], axis=1
+    )
+    return Waves(versine, np.sqrt(versine * (2 - versine)), weight)

@@ -1,0 +1,119 @@
+"""Means of a plane wave's intensity over a shell of points around a particle with a second body."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sphstudy._kernels.arrays import Real
+from sphstudy._kernels.observables import fields
+from sphstudy._kernels.observables.cells import locate
+from sphstudy._kernels.particle import Structure, Vector
+from sphstudy._notices import report_nan
+from sphstudy._special.quadrature import gauss_panels
+from sphstudy._special.riccati import last_order
+
+_ATTEMPTS = 3
+_NOT_CONVERGED = (
+    "Some points are NaN: the mean over the shell of points did not converge. Use a larger "
+    "separation or distance, or raise rtol."
+)
+
+
+def enhancement(
+    laser: Structure, stokes: Structure, distance: Real, incidence: Real, rtol: float
+) -> dict[str, Real]:
+    """`intensity`, `raman` and `hot_spot`, for p and s on a last axis."""
+    shape = np.broadcast_shapes(*(a.shape for a in (*laser.arrays, *stokes.arrays, distance)))
+    values = np.full((3, *np.broadcast_shapes(shape, incidence.shape), 2), np.nan)
+    for index in np.ndindex(shape):
+        where = tuple(
+            slice(i, i + 1) if n > 1 else slice(None) for i, n in zip(index, shape, strict=True)
+        )
+        first, second, gap, angles = (
+            _part(given, where) for given in (laser, stokes, distance, incidence)
+        )
+        if all(np.isfinite(array).all() for array in (*first.arrays, *second.arrays, gap)):
+            found = _means(first, second, gap.item(), angles.reshape(-1, 1, 1), rtol)
+            values[:, *where] = found.reshape(3, *angles.shape, 2)
+    return dict(zip(("intensity", "raman", "hot_spot"), values, strict=True))
+
+
+def _part(tree: Any, where: tuple[slice, ...]) -> Any:
+    """Of each array. One value gets three axes."""
+    if isinstance(tree, tuple):
+        return getattr(tree, "_make", tuple)(_part(branch, where) for branch in tree)
+    if tree is None:
+        return None
+    part = tree[tuple(s if n > 1 else slice(None) for s, n in zip(where, tree.shape, strict=True))]
+    return part.reshape(1, 1, 1) if part.size == 1 else part
+
+
+def _means(
+    laser: Structure, stokes: Structure, distance: float, incidence: Real, rtol: float
+) -> Real:
+    """Two Gauss rules in θ must agree. In φ the intensity is an even trigonometric polynomial."""
+    assert laser.particle is not None
+    r = laser.particle.outer_radius.item() + distance
+    media = [
+        s.wavenumber.item()
+        * (
+            abs(np.sqrt(s.stack.epsilon[-1] / s.medium)).item()
+            if s.stack and (abs(incidence) > 90).any()
+            else 1
+        )
+        for s in (laser, stokes)
+    ]
+    orders = int(last_order(r * max(media), -2 * math.log(rtol)))
+    phi = np.pi * (np.arange(2 * orders + 1) + 0.5) / (2 * orders + 1)
+    edges, count = _edges(laser, r, orders), 4 - round(0.4 * math.log(rtol))
+    is_shifted = laser.wavelength.item() != stokes.wavelength.item()
+    for _ in range(_ATTEMPTS):
+        (coarse, rough), (fine, weights) = (gauss_panels(edges, n) for n in (count, 3 * count // 2))
+        theta = np.concatenate([[0], coarse, fine])[None, :, None]
+        point = Vector(
+            r * np.sin(theta) * np.cos(phi), r * np.sin(theta) * np.sin(phi), r * np.cos(theta)
+        )
+        rho = r * np.sin(theta)
+        first, *rest = (
+            (
+                abs(
+                    fields.of_wave(
+                        s, incidence, locate(s, point, rho=rho), False, (0, 1), "total", rtol
+                    )
+                )
+                ** 2
+            ).sum(axis=-2)
+            for s in (laser, stokes)[: 1 + is_shifted]
+        )
+        means = np.array([first, first * (rest or [first])[0]]).mean(axis=3) * np.sin(theta) / 2
+        estimate, result = (
+            rough @ means[:, :, 1 : len(coarse) + 1],
+            weights @ means[:, :, len(coarse) + 1 :],
+        )
+        if not (is_short := abs(estimate - result) > max(rtol, 1e-13) ** 0.75 * result).any():
+            break
+        count *= 2
+    else:
+        report_nan(_NOT_CONVERGED)
+    return np.array([*np.where(is_short, np.nan, result), first[:, 0, 0]])
+
+
+def _edges(structure: Structure, r: float, orders: int) -> Real:
+    """Of panels in θ: finer towards the gap, and ending wherever the shell crosses a face."""
+    _, _, particle, neighbour, stack, separation = structure
+    assert particle is not None
+    radius = particle.outer_radius.item()
+    if stack:
+        cosines = np.cumsum([stack.face, *stack.thickness]) / r
+    else:
+        assert neighbour is not None
+        faces, centre = (
+            np.cumsum([neighbour.radius, *neighbour.thickness]),
+            radius + separation.item(),
+        )
+        cosines = (r**2 + (centre + faces[-1]) ** 2 - faces**2) / (2 * r * (centre + faces[-1]))
+    finest = max(math.sqrt(separation.item() / radius), 0.01) / 2
+    graded = 0.5 ** np.arange(max(-math.log2(finest), 0) + 1)
+    even = np.linspace(1, np.pi, 2 + orders // 4)
+    return np.unique([0, *graded, *even, *np.arccos(cosines[cosines < 1])])

@@ -1,0 +1,198 @@
+"""The rates of a dipole anywhere in any structure."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sphstudy._kernels import planar, sphere
+from sphstudy._kernels.accuracy import EPSILON, ROUNDING_FLOOR
+from sphstudy._kernels.arrays import Real
+from sphstudy._kernels.axial.geometry import Geometry, Places
+from sphstudy._kernels.axial.points import Points
+from sphstudy._kernels.axial.solution import Amplitudes, Solver, exponent, tolerance
+from sphstudy._kernels.observables.cells import Cells, Site, distinct, hosting
+from sphstudy._kernels.observables.radiation import Objective, Radiation
+from sphstudy._kernels.particle import Rates, Structure, Vector
+
+#: Down to this radiative rate, a darker one asks for more orders.
+_DARK = 1e-8
+
+
+def rates(
+    structure: Structure,
+    source: Site,
+    magnetic: bool,
+    objective: Objective | None,
+    rtol: float,
+    *,
+    shift: bool = True,
+) -> dict[str, Real]:
+    """Over Γ0 in the dipole's own material, for dipoles along x, y and z on a last axis.
+
+    They are `radiative`, `nonradiative`, `shift`, `absorbed` in the spheres, and `collected`.
+    """
+    structure, source, host = hosting(structure, source)
+    own = _own(structure, source, magnetic, rtol, shift)
+    total: Any = 1 + sum(o[0] + o[1] - 1 for o in own)
+    cells = Cells(structure, [*source.arrays, total[..., 0], *(objective or ())])
+    places, unit = (
+        cells.places(source),
+        cells.flat(np.sqrt(host) ** (3 if magnetic else 1) / (6 * math.pi)),
+    )
+    spheres = own[: len(own) - bool(structure.stack)]
+    own_losses = np.array([[cells.flat(o[1][..., j]) for j in range(3)] for o in spheres])
+    own_losses = own_losses.reshape(-1, 3, cells.size).transpose(0, 2, 1) * unit[:, None]
+    cones = objective and Objective(*map(cells.flat, objective))
+    values, is_closed = np.full((5, cells.size, 3), np.nan), np.zeros((cells.size, 1), bool)
+    for geometry, some in cells:
+        distinct_places, which = distinct(places, some)
+        apertures, of_cone = cones.among(some) if cones else (np.empty(0), np.full(len(some), -1))
+        losses = np.empty((len(spheres), len(distinct_places.z), 3))
+        losses[:, which] = own_losses[:, some]
+        found = _solve(geometry, distinct_places, magnetic, apertures, losses, rtol)
+        values[:4, some], values[4, some] = found[:4, which], found[4 + of_cone, which]
+        is_closed[some] = geometry.is_conservative
+    decay, coupled, absorbed, radiative, collected = map(cells.block, values / unit[:, None])
+    rest = np.maximum(total + decay - radiative, absorbed if structure.particle else 0)
+    named = {
+        "radiative": radiative,
+        "nonradiative": np.where(cells.block(is_closed), absorbed, rest),
+        "shift": sum(o[2] for o in own) + coupled,
+        "absorbed": absorbed,
+        "collected": collected,
+    }
+    return {name: _cartesian(both, source.azimuth) for name, both in named.items()}
+
+
+def _cartesian(rates: Real, azimuth: Real) -> Real:
+    """From dipoles along ρ, φ and z, between which there are no cross terms."""
+    if not azimuth.any():
+        return rates
+    (rho, phi, z), cos2, sin2 = (
+        np.moveaxis(rates, -1, 0),
+        np.cos(azimuth) ** 2,
+        np.sin(azimuth) ** 2,
+    )
+    return np.stack([cos2 * rho + sin2 * phi, sin2 * rho + cos2 * phi, z], axis=-1)
+
+
+def _own(
+    structure: Structure, source: Site, magnetic: bool, rtol: float, shift: bool
+) -> list[Real]:
+    """Of each body alone: radiative and nonradiative rate and shift, along ρ, φ, z on a last axis.
+
+    The other body may screen most of that echo, so it is summed to rounding.
+    """
+    wavelength, medium, particle, neighbour, stack, _ = structure
+    found, is_exact = [], source.distance is not None
+
+    def add(rates: Rates, position: Vector, hidden: Any) -> None:
+        r, rows = position.length, []
+        cos2, sin2 = (position.z + (r == 0)) ** 2, position.x**2 + position.y**2
+        cos2, sin2 = cos2 / (cos2 + sin2), sin2 / (cos2 + sin2)
+        for both, free in zip(rates, (1.0, 0.0, 0.0), strict=True):
+            along, across = (
+                np.where(hidden, free, part) for part in both or (0 * rates[0][0],) * 2
+            )
+            parts = sin2 * along + cos2 * across, across, cos2 * along + sin2 * across
+            rows.append(np.stack(np.broadcast_arrays(*parts), axis=-1))
+        found.append(np.array(rows))
+
+    views = [(particle, source.position, source.distance, source.beyond > 0)]
+    if neighbour:
+        views.append(
+            (neighbour, source.about_neighbour(structure), -source.depth, source.inner > 0)
+        )
+    for body, position, distance, hidden in views if particle else ():
+        assert body is not None
+        place = np.where(
+            hidden, np.nan, distance if distance is not None and is_exact else position.length
+        )
+        given: dict[str, Any] = {
+            "distance" if is_exact else "position": place,
+            "magnetic": magnetic,
+        }
+        add(sphere.rates(wavelength, medium, body, EPSILON, shift=shift, **given), position, hidden)
+    if stack:
+        depth, zero = (
+            np.where(source.inner > 0, np.nan, source.depth),
+            np.zeros((1,) * source.depth.ndim),
+        )
+        alone = planar.rates(
+            wavelength, medium, stack, depth, rtol / 10, magnetic=magnetic, far=False
+        )
+        add(alone, Vector(zero, zero, zero), source.inner > 0)
+    return found
+
+
+def _solve(
+    geometry: Geometry,
+    places: Places,
+    magnetic: bool,
+    apertures: Real,
+    own_losses: Real,
+    rtol: float,
+    *,
+    again: bool = True,
+) -> Real:
+    """Im and −Re/2 of the coupling's share in G, the power absorbed, and the powers radiated.
+
+    They are by point and component. `own_losses` is what each sphere would absorb alone.
+    """
+    sources = Points(geometry, places, magnetic, exponent(rtol))
+    sources.skips_phi, spheres = True, len(geometry.spheres)
+    solver = Solver(sources, rtol, np.full((spheres, 2), np.inf))
+    radiation = Radiation(sources, apertures, exponent(rtol))
+    green, losses = np.zeros((len(sources), 3), complex), np.zeros((2, *own_losses.shape))
+    orders = 0
+    for solution in solver if spheres else ():
+        radiation.add(solution)
+        for i, waves in enumerate(solution.spheres):
+            green[solution.rows] += 1j * solution.weight * _echo(waves)
+            losses[:, i, *solution.rows] += solution.weight * _losses(waves)
+            orders = max(orders, waves.incident.shape[1])
+    # Where the other body screens a sphere, rounding in the difference would swamp what is left.
+    beyond, rounding = (
+        own_losses - losses[1],
+        (ROUNDING_FLOOR + EPSILON * orders / 2) * abs(own_losses),
+    )
+    absorbed = (losses[0] + np.where(abs(beyond) > rounding, beyond, 0.0)).sum(axis=0)
+    values = np.array([green.imag, -green.real / 2, absorbed, *np.moveaxis(radiation.power, -1, 0)])
+    values[:, ~solver.is_sound()] = np.nan
+    values[:, places.rho == 0, 1] = values[:, places.rho == 0, 0]
+    # A dark rate is the square of what is left when amplitudes of order 1 cancel.
+    depth = np.sqrt(np.clip(6 * math.pi * values[3], _DARK, 1))
+    if again and len(
+        dark := np.flatnonzero((solver.truncation > tolerance(rtol) * depth).any(axis=1))
+    ):
+        tighter = min(rtol, 1e-4) * np.nanmin(depth[dark])
+        given = sources.take(dark).places, magnetic, apertures, own_losses[:, dark], tighter
+        values[:, dark] = _solve(geometry, *given, again=False)
+    return values
+
+
+def _total(first: Any, second: Any) -> Any:
+    return np.einsum("cnk,cnk->c", first, second)
+
+
+def _echo(waves: Amplitudes) -> Any:
+    pairs = (waves.own, waves.incident), (waves.background, waves.outgoing)
+    return sum(_total(received, sent) for received, sent in pairs if received is not None)
+
+
+def _losses(waves: Amplitudes) -> Real:
+    """What these orders absorb, and what they would if the sphere were alone."""
+    table, direct, own, _, incident, _ = waves
+    lit = incident if direct is None else direct + incident
+    loss = table.loss.ravel()
+    found = np.zeros((2, len(lit)))
+    for row, light in enumerate((lit, direct)):
+        if light is not None:
+            found[row] = (light.real**2 + light.imag**2).reshape(len(lit), -1) @ loss
+    if own is not None and loss.any():  # From inside, the wave that leaves beats with `incident`.
+        inside = own if direct is None else own + table.response * direct
+        if inside.any():
+            mie = table.response * table.xi_inverse[:, None] ** 2
+            found[0] += _total(incident, inside - inside.conj() * (1 - 2 * mie)).real
+    return found

@@ -1,0 +1,78 @@
+"""The amplitudes that a structure's spheres carry from sources to probes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sphstudy._kernels.arrays import Complex, Integer, Real
+from sphstudy._kernels.axes import groups
+from sphstudy._kernels.axial.beams import Beams
+from sphstudy._kernels.axial.points import Points
+from sphstudy._kernels.axial.probes import NearField, azimuthal, far_field
+from sphstudy._kernels.axial.solution import Solution, Solver, tolerance
+
+#: Where each source has probes of its own, this many are solved together.
+_SOURCES = 32
+
+
+def transfer(
+    sources: Points | Beams,
+    probes: Points | Beams,
+    of_source: Integer,
+    of_probe: Integer,
+    angle: Real,
+    rtol: float,
+) -> Complex:
+    """On [cell, probe's component, source's], for cells that each name a source and a probe.
+
+    `angle` is the azimuth from the one to the other. What a body alone would carry from a point to
+    a point is left out.
+    """
+    if len(sources) <= _SOURCES or len(sources) * len(probes) <= 8 * len(angle):
+        return _together(sources, probes, of_source, of_probe, angle, rtol)
+    values = np.empty((len(angle), probes.width, sources.width), complex)
+    for cells in groups(of_source // _SOURCES):
+        (some, first), (others, second) = (
+            np.unique(of[cells], return_inverse=True) for of in (of_source, of_probe)
+        )
+        values[cells] = _together(
+            sources.take(some), probes.take(others), first, second, angle[cells], rtol
+        )
+    return values
+
+
+def _together(
+    sources: Points | Beams,
+    probes: Points | Beams,
+    of_source: Integer,
+    of_probe: Integer,
+    angle: Real,
+    rtol: float,
+) -> Complex:
+    measure: Callable[[Solution], Complex]
+    if isinstance(probes, Points):
+        measure = near = NearField(probes, sources, tolerance(rtol))
+        solver = Solver(sources, rtol, near.radii)
+    else:
+        solver = Solver(sources, rtol, np.full((len(sources.geometry.spheres), 2), np.inf))
+
+        def measure(solution: Solution) -> Complex:
+            return far_field(probes, solution)
+
+    values = np.zeros((len(angle), probes.width, sources.width), complex)
+    angles, of_angle = np.unique(angle, return_inverse=True)
+    for solution in solver:
+        found = np.zeros((len(probes), probes.width, len(solution.items), sources.width), complex)
+        columns = np.divmod(solution.columns, sources.width)
+        found[..., *columns] = measure(solution).reshape(len(probes), probes.width, -1)
+        local = np.full(len(sources), -1)
+        local[solution.items] = np.arange(len(solution.items))
+        cells = slice(None) if local.min() == 0 else np.flatnonzero(local[of_source] >= 0)
+        factors = (
+            1j * solution.weight * azimuthal(solution.m, probes.is_odd, sources.is_odd, angles)
+        )
+        values[cells] += (
+            found[of_probe[cells], :, local[of_source[cells]]] * factors[of_angle[cells]]
+        )
+    values[~solver.is_sound()[of_source].all(axis=1)] = np.nan
+    return values
