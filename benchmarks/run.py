@@ -8,7 +8,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-NAMES = ["quasistatic", "full_wave", "light", "field_map", "gaps", "start_up"]
+NAMES = ["quasistatic", "full_wave", "light", "field_map", "gaps", "coupled", "start_up"]
 NAMES += ["streaming", "writer", "signals"]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
