@@ -1,6 +1,7 @@
 """Real processes on loopback: workers, schedulers, kills and resuming."""
 
 import json
+import multiprocessing
 import os
 import resource
 import signal
@@ -56,6 +57,18 @@ def study():
         outputs={{"p": float, "z": complex}}, chunks={{"a": 1, "b": -1}},
     )
 '''
+FORKED = """
+import os, runpy, signal, sys
+import dask
+os.environ.update(environment)
+dask.config.refresh()
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for stream in (1, 2):
+    os.dup2(pipe.fileno(), stream)
+sys.stdout = sys.stderr = open(1, "w", buffering=1, closefd=False)
+sys.argv = words
+runpy.run_module(words[0], run_name="__main__")
+"""
 COMMAND = [sys.executable, "-m", "sphstudy", "run", "s.py"]
 
 
@@ -85,6 +98,29 @@ def started(command, **options):
             yield process
         finally:
             process.kill()
+
+
+@contextmanager
+def forked(command):
+    """`python -m` as a copy of a process that has done the imports, which are most of its time."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["sphstudy._study.running", "sphstudy._saving.cluster"])
+    reader, writer = context.Pipe(duplex=False)
+    names = {"words": command[2:], "environment": dict(os.environ), "pipe": writer}
+    process = context.Process(target=exec, args=(FORKED, names))
+    with writer:
+        process.start()
+    with reader, open(reader.fileno(), closefd=False) as output:
+        try:
+            yield process, output
+        finally:
+            process.kill()
+            process.join()
+
+
+def status_of(process):
+    process.join(120)
+    return process.exitcode
 
 
 def run_here(*words, status=0):
@@ -127,13 +163,14 @@ def test_a_run_stopped_again_and_again_loses_only_the_blocks_in_flight():
             Path(f"wait-{later}").touch() if later >= at else Path(f"wait-{later}").unlink(True)
         before = finished()
         Path("calls").write_text("")
-        with started([*COMMAND, "--overwrite"], preexec_fn=interruptible) as process:
+        with forked([*COMMAND, "--overwrite"]) as (process, said):
             wait_for(lambda at=at: at in calls() and finished() == set(range(at)))
             assert "Another run" in run_here("--overwrite", status=1)
-            process.send_signal(how)
-            output = process.communicate(timeout=120)[0]
+            os.kill(process.pid, how)
+            assert status_of(process) == (-how if how == signal.SIGKILL else 128 + how)
+            output = said.read()
         if how == signal.SIGINT:
-            assert process.returncode == 130 and "8 of 32 blocks are kept" in output
+            assert "8 of 32 blocks are kept" in output
         assert "Traceback" not in output
         assert before & set(calls()) == set(sorted(before)[-1:])  # One block is checked.
         assert Path("s.nc").read_text() == "an earlier result"
@@ -209,7 +246,7 @@ def test_a_block_that_fails_on_a_cluster_is_named_and_threads_can_finish(address
     for name in ("report", *(f"wait-{at}" for at in range(BLOCKS))):
         Path(name).touch()
     with (
-        started([*COMMAND, "--scheduler", address]) as process,
+        forked([*COMMAND, "--scheduler", address]) as (process, said),
         distributed.Client(address, set_as_default=False) as client,
     ):
         try:  # dask chooses the order. One block ends, one is under way, and the third fails.
@@ -221,8 +258,8 @@ def test_a_block_that_fails_on_a_cluster_is_named_and_threads_can_finish(address
         finally:
             for path in Path().glob("wait-*"):
                 path.unlink()
-        output = process.communicate(timeout=120)[0]
-    assert process.returncode == 1
+        assert status_of(process) == 1
+        output = said.read()
     assert 'raise ZeroDivisionError("no luck")' in output
     assert f"a = {failing}, b = 0 to 1999" in output and output.count("A reason.") == 1
     assert process.pid not in calls(1) and len(calls()) == len(set(calls())) < BLOCKS
@@ -336,12 +373,12 @@ def test_a_worker_that_dies_during_a_fetch_holds_up_no_other(address):
     command = dask_command("worker", address, "--nthreads=1", "--no-nanny", "--name=victim")
     result = xr.DataArray(dask.array.arange(40_000, chunks=1000))
     saving = threading.Thread(target=ss.save, args=(result, "a.nc"), daemon=True)
-    with started(command) as victim, distributed.Client(address) as client:
+    with forked(command) as (victim, _), distributed.Client(address) as client:
         client.wait_for_workers(3, timeout=180)
         client.run(prepare, 20_000)
         saving.start()
         saving.join(50)
-        assert not saving.is_alive() and victim.poll() == 1
+        assert not saving.is_alive() and status_of(victim) == 1
         client.run(prepare, cluster._HELD_BYTES)
     np.testing.assert_array_equal(xr.load_dataarray("a.nc"), np.arange(40_000))
 
@@ -359,11 +396,12 @@ def test_an_unreachable_scheduler(monkeypatch):
 def test_a_scheduler_without_workers_is_waited_for_until_it_dies(folder):
     file = folder / "scheduler.json"
     command = dask_command("scheduler", "--scheduler-file", str(file), "--port", "0")
-    with started(command, stdout=subprocess.DEVNULL) as scheduler:
+    with forked(command) as (scheduler, _):
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
-        with started([*COMMAND, "--scheduler", json.loads(file.read_text())["address"]]) as process:
-            assert any("Waiting for workers" in line for line in process.stdout)
+        found = json.loads(file.read_text())["address"]
+        with forked([*COMMAND, "--scheduler", found]) as (process, said):
+            assert any("Waiting for workers" in line for line in said)
             scheduler.kill()
-            output = process.communicate(timeout=120)[0]
-    assert process.returncode == 1
+            assert status_of(process) == 1
+            output = said.read()
     assert "scheduler is gone" in output and "Traceback" not in output
