@@ -57,15 +57,15 @@ def spheroidal_coordinates(
     -------
     ξ ≥ 1, −1 ≤ η ≤ 1, and the azimuth φ in radians.
     """
-    x, y, z, top = together(
+    x, y, z, upper = together(
         x=numbers("x", x), y=numbers("y", y), z=numbers("z", z), focus=_positive("focus", focus)
     )
-    bottom = -top if centred else 0.0
+    lower = -upper if centred else 0.0
     rho = np.hypot(x, y)
-    total = np.hypot(rho, z - bottom) + np.hypot(rho, z - top)
+    total = np.hypot(rho, z - lower) + np.hypot(rho, z - upper)
     # The difference of the distances comes from that of their squares.
-    eta = (2 * z - (top + bottom)) / total
-    return np.maximum(total / (top - bottom), 1.0), np.clip(eta, -1.0, 1.0), np.arctan2(y, x)
+    eta = (2 * z - (upper + lower)) / total
+    return np.maximum(total / (upper - lower), 1.0), np.clip(eta, -1.0, 1.0), np.arctan2(y, x)
 
 
 def cartesian_coordinates(
@@ -84,16 +84,16 @@ def cartesian_coordinates(
     -------
     x, y and z, in the unit of `focus`.
     """
-    xi, eta, phi, top = together(
+    xi, eta, phi, upper = together(
         xi=_xi(xi),
         eta=numbers("eta", eta),
         phi=numbers("phi", phi),
         focus=_positive("focus", focus),
     )
     require("eta", eta, ~(abs(eta) > 1), "between −1 and 1")
-    half = top if centred else top / 2
+    half = upper if centred else upper / 2
     rho = half * np.sqrt(xi - 1) * np.sqrt((xi + 1) * (1 - eta) * (1 + eta))
-    return rho * np.cos(phi), rho * np.sin(phi), half * xi * eta + (top - half)
+    return rho * np.cos(phi), rho * np.sin(phi), half * xi * eta + (upper - half)
 
 
 def legendre_p(n: ArrayLike, m: ArrayLike, x: ArrayLike, *, log: bool = False) -> _Array:

@@ -3,7 +3,9 @@
 This runs while a sweep is defined, so it is plain NumPy: nothing waits for a compiler. With the
 symbols of `_special/riccati.py`, Z = zψ′/ψ inside, and P = xψ′/ψ and X = xξ′/ξ outside,
 
-    a_n ξ(x)² = ix (Z − εP) / ((X − P)(Z − εX)),        b_n ξ(x)² the same with 1 for ε.
+    a_n ξ(x)² = ix (Z − εP) / ((X − P)(Z − εX)),        b_n ξ(x)² the same with 1 for ε,
+
+which is Bohren and Huffman's (4.88).
 
 The lowest orders, which radiate and have narrow resonances, come from the recurrences. The others
 only absorb. They vary smoothly, and are sampled at doubling orders, where each recurrence is

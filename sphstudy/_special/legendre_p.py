@@ -4,7 +4,7 @@ Let y_n be d^m P_n / dx^m divided by its value at x = 1, and d_n = y_n − y_{n�
 
     (n + m + 1) d_{n+1} = (n − m) d_n − (2n + 1)(1 − x) y_n.
 
-The usual recurrence in x has errors that grow as n² there.
+The usual recurrence in x (DLMF §14.10) has errors that grow as n² there.
 """
 
 from sphstudy._jit import compiled

@@ -1,7 +1,7 @@
 """Legendre functions of the second kind, Q_n(ξ) for ξ > 1.
 
-Q_n is the solution of Legendre's recurrence that falls with n, so it is stable only backwards.
-With D_n = n (Q_{n−1} − Q_n) and D_0 = 1 the recurrence reads
+Q_n is the solution of Legendre's recurrence (DLMF §14.10) that falls with n, so it is stable only
+backwards. With D_n = n (Q_{n−1} − Q_n) and D_0 = 1 the recurrence reads
 
     D_n = D_{n+1} + (2n+1)(ξ−1) Q_n,        Q_{n−1} = Q_n + D_n / n.
 

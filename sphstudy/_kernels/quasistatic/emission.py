@@ -1,4 +1,7 @@
-"""Radiative rate, nonradiative rate and frequency shift in the quasi-static model."""
+"""Radiative rate, nonradiative rate and frequency shift in the quasi-static model.
+
+The model is Gersten and Nitzan's (J. Chem. Phys. 75, 1139, 1981).
+"""
 
 import numpy as np
 

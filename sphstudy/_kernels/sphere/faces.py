@@ -18,17 +18,17 @@ Records = NDArray[np.void]
 
 _PLAIN = [
     ("size", float),  # x = k1·r
-    ("inner", complex),  # ε within the face ...
+    ("inner", complex),  # ε within the interface ...
     ("outer", complex),  # ... and beyond it
     ("contrast", complex),  # inner − outer, formed before either is rounded
     ("total", complex),  # inner + outer, likewise
 ]
 _LAYERED = [
-    # Of the shell within the face. Its second solution ζ is ξ or χ: see `_second_solution`.
+    # Of the shell within the interface. `_second_solution` chooses its ζ.
     ("span", float),  # ln(r / r at its start)
     ("s_start", complex),  # s_0 = z ζ_{−1}/ζ_0 at its start ...
-    ("s_end", complex),  # ... and at the face
-    ("ratio", complex),  # ζ_0 at the face over ζ_0 at its start
+    ("s_end", complex),  # ... and at its end
+    ("ratio", complex),  # ζ_0 at its end over ζ_0 at its start
     # Of the core; 0 where it is local.
     ("coupling", complex),  # ε/ε_b − 1
     ("longitudinal", complex),  # (k_L a)²
@@ -55,7 +55,7 @@ def pack(
     *,
     layered: bool = False,
 ) -> Packed:
-    """The faces of a block's particles. `by_row` flattens one of its arrays, as `Matrix` does.
+    """The interfaces of a block's particles. `by_row` flattens one of its arrays, like `Matrix`.
 
     With `layered`, bare spheres too get the records of layered ones.
     """

@@ -41,8 +41,10 @@ class Extent(NamedTuple):
 
 def last_of_head(faces: Records) -> Real:
     """An order past all that radiates, from which on the power series converge."""
-    largest = np.maximum(np.abs(faces["inner"]), np.abs(faces["outer"]))
-    size = (np.sqrt(largest) * faces["size"]).max(axis=1)
+    x = faces["size"]
+    within, beyond = (np.sqrt(np.abs(faces[side])) * x for side in ("inner", "outer"))
+    within[:, 0] -= 2  # The core has no second solution, whose series is the slower.
+    size = np.maximum(within, beyond).max(axis=1)
     if "longitudinal" in (faces.dtype.names or ()):
         z2 = faces["longitudinal"][:, 0]  # Standing waves make the terms oscillate with n.
         z = np.sqrt(np.abs(z2))
