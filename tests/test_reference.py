@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from experiments import errors, rows
 from light_calls import solve, worst
+from oracles import reference
 
 import sphstudy as ss
 
@@ -40,3 +41,18 @@ def test_check_values(name, row):
 def test_check_values_of_any_structure(row):
     """Those tables are good to 1e-10."""
     assert all(error < 1e-10 for error in errors(row).values())
+
+
+@pytest.mark.parametrize(
+    ("table", "row"),
+    [
+        ("self_field.csv", 0),
+        ("fields.csv", 3),
+        ("mie.csv", 12),
+        ("layers.json", 20),
+        ("light.json", 0),
+        ("pairs.json", 1),
+    ],
+)
+def test_the_generator_makes_a_stored_row(table, row):
+    assert reference.difference(*reference.remade(table, reference.rows(table)[row])) < 1e-12

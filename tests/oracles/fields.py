@@ -1,7 +1,8 @@
 """The reflected potential and field in mpmath, for a sphere of radius 1.
 
 It shares no formula with the package beyond the multipole series: the field is a finite difference,
-and the inside has its own series. Run as a script, it prints tests/fields/hard_cases.csv.
+and the inside has its own series. Run as a script, it prints the table
+tests/kernels/quasistatic/fields/hard_cases.csv.
 """
 
 import mpmath as mp

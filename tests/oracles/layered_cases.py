@@ -103,6 +103,16 @@ def _longitudinal(epsilon, wavelength, plasma_energy, damping, fermi_velocity, d
     ) / 1e18
 
 
+@mp.workdps(40)
+def nonlocality(call):
+    """The keywords with which the oracles take the call's core."""
+    if "feibelman" in call:
+        return {"feibelman": (call["feibelman"]["d_perp"], call["feibelman"].get("d_par", 0))}
+    if metal := call.get("hydrodynamic"):
+        return {"hydrodynamic": _longitudinal(call["sphere"], call["wavelength"], **metal)}
+    return {}
+
+
 def exact(call):
     """The oracle's rates, with as many digits as the growth of ψ in the layers takes."""
     epsilon = [call["sphere"], *call["shell"], call["medium"]]
@@ -112,12 +122,7 @@ def exact(call):
     options["digits"] = 50 + int(2 * np.pi * growth / call["wavelength"])
     if call.get("position") == 0 or 0 in epsilon:
         options["digits"] += 60
-    if "feibelman" in call:
-        options["feibelman"] = call["feibelman"]["d_perp"], call["feibelman"].get("d_par", 0)
-    with mp.workdps(40):
-        if "hydrodynamic" in call:
-            metal = call["hydrodynamic"]
-            options["hydrodynamic"] = _longitudinal(call["sphere"], call["wavelength"], **metal)
+    options |= nonlocality(call)
     lengths = call["wavelength"], call["radius"], call["thickness"]
     values = layers.emission(
         *lengths, epsilon, magnetic=call.get("dipole") == "magnetic", **options
