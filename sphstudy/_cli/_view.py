@@ -9,9 +9,11 @@ import numpy as np
 import xarray as xr
 
 from sphstudy.plotting._curves import abscissa
-from sphstudy.plotting._labels import coordinates_along, format_value, is_numeric, setting
+from sphstudy.plotting._labels import INDICES, coordinates_along, format_value, is_numeric, setting
 from sphstudy.plotting._lines import MOST_COLORS, is_curve
-from sphstudy.plotting._plane import AXES, plane_of
+from sphstudy.plotting._patterns import SIDES, Side
+from sphstudy.plotting._plane import mapped_names, plane_of, spatial_dims
+from sphstudy.plotting._structure import AXES, EMITTER, substrate_name
 
 _MOST_DASHES = 3
 _MOST_FACETS = 4
@@ -23,7 +25,7 @@ _MOST_LINE_POINTS = 100_000
 class View:
     """The slice of a variable to draw, and the part that each of its dimensions plays."""
 
-    kind: Literal["value", "lines", "convergence", "map", "field"]
+    kind: Literal["value", "lines", "convergence", "map", "field", "polar", "focal"]
     data: xr.DataArray
     x: Hashable = None
     y: Hashable = None
@@ -42,10 +44,13 @@ def choose_view(data: xr.DataArray, x: str | None, y: str | None, panels: int, r
     x, y = (name if _is_swept(data, name) else None for name in (x, y))
     if not data.dims:
         return View("value", data)
-    view = _field(data, x, y) or _map_or_lines(data, x, y, raw)
+    view = (_field(data) or _pattern(data)) if x is None and y is None else None
+    view = view or _map_or_lines(data, x, y, raw)
     axes = [data[name].dims[0] for name in (view.x, view.y) if name is not None]
     as_norm = view.kind in ("field", "convergence") and not raw
     drawn = {*axes, view.hue, view.dash, "component" if as_norm else None}
+    drawn |= {"phi"} if view.kind == "polar" else set()
+    panels //= max(1, len(lit_sides(data))) if view.kind == "focal" else 1
     rest = _labels_first(data, [dim for dim in data.dims if dim not in drawn])
     facet = next((dim for dim in rest if data.sizes[dim] <= min(panels, _MOST_FACETS)), None)
     held = {dim: _typical(data, dim) for dim in rest if dim != facet}
@@ -72,17 +77,17 @@ def _is_swept(data: xr.DataArray, name: str | None) -> bool:
     return name in data.dims or (name in data.coords and data[name].ndim == 1)
 
 
-def _field(data: xr.DataArray, x: str | None, y: str | None) -> View | None:
-    """A map in space, where the points lie on a plane and no other axes were asked for."""
-    if x is not None or y is not None:
+def _field(data: xr.DataArray) -> View | None:
+    """A map in space, where the points or the emitter's places lie on a plane."""
+    names = mapped_names(data)
+    needed = names if substrate_name(data) and "radius" not in data.coords else (*names, "radius")
+    if not all(name in data.coords and is_numeric(data[name]) for name in needed):
         return None
-    if not all(name in data.coords and is_numeric(data[name]) for name in (*AXES, "radius")):
-        return None
-    spatial = [dim for dim in data.dims if any(dim in data[name].dims for name in AXES)]
+    spatial = spatial_dims(data, names)
     if len(spatial) < 2:
         return None
     # Of equally long axes, keep the plane that holds the source and the parallel dipole.
-    spatial.sort(key=lambda dim: (-data.sizes[dim], dim == "y"))
+    spatial.sort(key=lambda dim: (-data.sizes[dim], dim == names[1]))
     if data.sizes[spatial[1]] <= _MOST_FACETS:
         return None
     coarse = {dim: slice(None, None, math.ceil(data.sizes[dim] / 100)) for dim in spatial[:2]}
@@ -91,6 +96,32 @@ def _field(data: xr.DataArray, x: str | None, y: str | None) -> View | None:
     except ValueError:
         return None
     return View("field", data, spatial[0], spatial[1])
+
+
+def _pattern(data: xr.DataArray) -> View | None:
+    """A back focal plane or a polar pattern, for a real far field over many directions."""
+    angles = [name for name in ("theta", "phi") if name in data.coords]
+    if INDICES["above"] not in data.coords or data.dtype.kind == "c":
+        return None
+    if data.sizes.get("theta", 0) <= MOST_COLORS or any(
+        data[name].dims not in ((), (name,)) or not np.isfinite(data[name]).all() for name in angles
+    ):
+        return None
+    rest = [dim for dim in data.dims if dim not in angles]
+    if data.sizes.get("phi", 0) > MOST_COLORS:
+        return View("focal", data, "theta", "phi") if lit_sides(data) else None
+    if any(data.sizes[dim] > MOST_COLORS for dim in rest):
+        return None
+    hue = max(rest, key=lambda dim: data.sizes[dim], default=None)
+    return View("polar", data, "theta", hue=hue)
+
+
+def lit_sides(data: xr.DataArray) -> list[Side]:
+    """The sides on which a far field has directions, and which never absorb."""
+    counts = {"above": (data["theta"] > 90.001).sum(), "below": (data["theta"] < 89.999).sum()}
+    return [
+        s for s in SIDES if counts[s] > 1 and np.isfinite(data.coords.get(INDICES[s], np.nan)).all()
+    ]
 
 
 def _map_or_lines(data: xr.DataArray, x: Hashable, y: Hashable, raw: bool) -> View:
@@ -145,7 +176,7 @@ def _typical(data: xr.DataArray, dim: Hashable) -> int:
     known = np.flatnonzero(np.isfinite(values))
     if not known.size:
         return 0
-    if coordinate.name in AXES:
+    if coordinate.name in (*AXES, *EMITTER):
         return int(known[np.abs(values[known]).argmin()])
     if coordinate.name == "terms":
         return int(known[values[known].argmax()])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from sphstudy._kernels.accuracy import is_opaque
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._methods import solve
 from sphstudy._methods.method import Values
@@ -77,7 +78,8 @@ def far_field(
         Lazy. `power` per steradian is in nm² for a wave and over Γ0 for a dipole, and integrates to
         `scattering` or `radiative`; it is 0 on a side that absorbs. The complex `amplitude` has a
         last dimension `component`, theta and phi, whose squared moduli add up to `power`. A call
-        with an isotropic or unpolarised source has no `amplitude`.
+        with an isotropic or unpolarised source has no `amplitude`. The coordinates `index_above`
+        and `index_below` are the refractive indices past and before θ = 90°, and NaN if it absorbs.
     """
     scene = Scene(far_field, rtol, chunks, reuse)
     scene.defaults_to_quasistatic = False
@@ -89,7 +91,16 @@ def far_field(
         word in given[name].values.astype(str) for name, word in _AVERAGES.items() if name in given
     )
     outputs = _OF_A_DIPOLE if isinstance(light, Emitter) else _OF_A_WAVE
-    return solve(scene, experiment, _block, outputs[: 1 if is_average else 2])
+    result = solve(scene, experiment, _block, outputs[: 1 if is_average else 2])
+    below = structure.substrate.epsilon[-1] if structure.substrate else structure.medium
+    sides = {"above": scene.inputs[structure.medium], "below": scene.inputs[below]}
+    return result.assign_coords({f"index_{side}": _index(e) for side, e in sides.items()})
+
+
+def _index(epsilon: xr.Variable) -> xr.Variable:
+    """It has no long name, which would make `reuse` take it for an argument."""
+    values = np.sqrt(np.where(is_opaque(epsilon.values), np.nan, epsilon.values.real))
+    return xr.Variable(epsilon.dims, values, {"units": "1"})
 
 
 def _direction(scene: Scene, theta: Numbers, phi: Numbers) -> tuple[Any, Any]:

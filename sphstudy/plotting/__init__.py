@@ -4,5 +4,14 @@ from sphstudy.plotting._captions import describe
 from sphstudy.plotting._curves import convergence, spectrum
 from sphstudy.plotting._field_map import field_map
 from sphstudy.plotting._panels import letter_panels
+from sphstudy.plotting._patterns import back_focal_plane, polar_pattern
 
-__all__ = ["convergence", "describe", "field_map", "letter_panels", "spectrum"]
+__all__ = [
+    "back_focal_plane",
+    "convergence",
+    "describe",
+    "field_map",
+    "letter_panels",
+    "polar_pattern",
+    "spectrum",
+]

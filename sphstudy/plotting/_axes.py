@@ -22,13 +22,13 @@ Style: TypeAlias = ColorType | LineStyleType | MarkerType | Colormap | Normalize
 _MOST_TICKS = 12
 
 
-def axes_or_new(ax: Axes | None) -> Axes:
+def axes_or_new(ax: Axes | None, **options: str) -> Axes:
     """The given axes, or those of a new pyplot figure."""
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(layout="constrained")[1]
+    return plt.subplots(layout="constrained", subplot_kw=options)[1]
 
 
 def set_title(ax: Axes, data: xr.DataArray, title: str | None) -> None:
@@ -79,5 +79,6 @@ def add_colorbar(ax: Axes, colors: ScalarMappable, label: str, **options: Any) -
     """A colour bar of constant width that is as tall as the axes, whatever their aspect."""
     inches = ax.figure.dpi_scale_trans + ScaledTranslation(1, 0, ax.transAxes)  # type: ignore[arg-type]
     beside = blended_transform_factory(inches, ax.transAxes)
-    bar = ax.inset_axes((0.1, 0, 0.14, 1), transform=beside)
+    gap = 0.8 if ax.name == "polar" else 0.1  # Polar axes have tick labels all round.
+    bar = ax.inset_axes((gap, 0, 0.14, 1), transform=beside)
     return ax.figure.colorbar(colors, cax=bar, label=label, **options)

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 import xarray as xr
 
 from sphstudy.plotting._labels import (
+    INDICES,
     SPECTRAL_AXES,
     format_value,
     in_words,
@@ -15,24 +16,8 @@ from sphstudy.plotting._labels import (
     typeset,
     with_units,
 )
-from sphstudy.plotting._particle import shell_names
+from sphstudy.plotting._structure import AXES, EMITTER, shell_names, substrate_name
 
-#: What a title states after the bodies, in order. Labels are put `in_words`, and numbers in these.
-_PHRASES = {
-    "mirror": "",
-    "separation": "separation {}",
-    "medium": "",
-    **dict.fromkeys(SPECTRAL_AXES, "{}"),
-    "wavelength": "λ = {}",
-    "raman_shift": "Raman shift {}",
-    "source": "",
-    "orientation": "",
-    "dipole": "",
-    "distance": "distance {}",
-    "position": "emitter {} from the centre",
-    "part": "{} part",
-    "model": "",
-}
 #: Values that go without saying.
 _USUAL = {
     "method": "auto",
@@ -70,6 +55,8 @@ def describe(result: xr.DataArray | xr.Dataset, *, width: int = 100) -> str:
 def fixed_settings(data: xr.DataArray | xr.Dataset) -> list[str]:
     """A phrase for each parameter that has one value throughout, the particle's first."""
     fixed = {name: array for name, array in data.coords.items() if array.ndim == 0}
+    for index in INDICES.values():  # These follow from the materials.
+        fixed.pop(index, None)
     # Without a solver's materials, these names may mean anything.
     from_solver = any(
         "long_name" in data[n].attrs for n in ("sphere", "medium") if n in data.coords
@@ -102,11 +89,15 @@ def _scene(data: xr.DataArray | xr.Dataset, fixed: _Fixed) -> list[str]:
         phrases = [*_body(data, fixed, "sphere"), "identical neighbour"]
     else:
         phrases = [*_body(data, fixed, "sphere"), *_body(data, fixed, "neighbour")]
-    for name, template in _PHRASES.items():
-        if name == "orientation" and name in fixed:
-            phrases.append(_dipole(_text(fixed.pop(name)), _label(fixed, "dipole")))
-        elif text := _number(fixed, name) if template else _label(fixed, name):
-            phrases.append(template.format(text) or in_words(name, text))
+    phrases += _substrate(data, fixed)
+    gap = _number(fixed, "separation")
+    phrases.append("touching" if gap.startswith("0 ") else gap and f"separation {gap}")
+    phrases += [_words(fixed, "medium"), *(_number(fixed, name) for name in SPECTRAL_AXES)]
+    phrases += _numbers(fixed, wavelength="λ = {}", raman_shift="Raman shift {}")
+    phrases += [_window(fixed), _wave(data, fixed), _emitter(fixed)]
+    phrases += _numbers(fixed, distance="distance {}", position="emitter {} from the centre")
+    phrases += [_point(fixed), _objective(fixed), _multipole(fixed), _words(fixed, "quantity")]
+    phrases += [*_numbers(fixed, mode="mode {}", part="{} part"), _words(fixed, "model")]
     return list(filter(None, phrases))
 
 
@@ -142,21 +133,84 @@ def _core(noun: str, material: str, radius: str) -> str:
     return phrase if material or radius else ""
 
 
-def _shells(fixed: _Fixed, shells: list[tuple[str, str]]) -> list[str]:
-    """Each shell, or a summary of many."""
+def _shells(fixed: _Fixed, shells: list[tuple[str, str]], noun: str = "shell") -> list[str]:
+    """Each shell or film, or a summary of many."""
     layers = [(typeset(_label(fixed, shell)), _number(fixed, size)) for shell, size in shells]
     if len(layers) > _MOST_SHELLS:
         materials = list(dict.fromkeys(material for material, _ in layers if material))
         named = 0 < len(materials) <= _MOST_SHELLS
-        return [f"{len(layers)} shells" + f" of {' and '.join(materials)}" * named]
-    return [f"{f'{size} {material}'.strip() or 'a'} shell" for material, size in layers]
+        return [f"{len(layers)} {noun}s" + f" of {' and '.join(materials)}" * named]
+    return [
+        f"{size} {noun} of {material}".strip()
+        if "=" in material
+        else f"{f'{size} {material}'.strip() or 'a'} {noun}"
+        for material, size in layers
+    ]
 
 
-def _dipole(orientation: str, kind: str) -> str:
+def _substrate(data: xr.DataArray | xr.Dataset, fixed: _Fixed) -> list[str]:
+    """The films as the particle meets them, and then the half-space."""
+    if (name := substrate_name(data)) is None:
+        return []
+    return [*_shells(fixed, list(shell_names(data, f"{name}_"))[::-1], "film"), _words(fixed, name)]
+
+
+def _window(fixed: _Fixed) -> str:
+    if not {"shortest", "longest"} <= fixed.keys():
+        return ""
+    return f"between {_text(fixed.pop('shortest'))} and {_number(fixed, 'longest')}"
+
+
+def _wave(data: xr.DataArray | xr.Dataset, fixed: _Fixed) -> str:
+    if "incidence" not in data.coords:
+        return ""
+    fixed.pop("source", None)
+    wave = f"{_words(fixed, 'polarisation')} plane wave".strip()
+    angle = _text(fixed.pop("incidence")) if "incidence" in fixed else ""
+    if angle == "isotropic":
+        return "light from all directions"
+    return wave + (angle and f" at {angle}°")
+
+
+def _emitter(fixed: _Fixed) -> str:
+    kind, source = _label(fixed, "dipole"), _label(fixed, "source")
     dipole = f"{kind} dipole".strip()
-    if orientation.isalpha():
-        return f"{orientation} {dipole}"
-    return f"{dipole} at {orientation}° to the radius"
+    way = _text(fixed.pop("orientation")) if "orientation" in fixed else source
+    if way in AXES:
+        return f"{dipole} along {way}"
+    if way in ("perpendicular", "parallel", "isotropic"):
+        return f"{way} {dipole}"
+    if way != source:
+        return f"{way} {dipole}" if way.isalpha() else f"{dipole} at {way}° to the radius"
+    return in_words("source", source) or (kind and dipole)
+
+
+def _point(fixed: _Fixed) -> str:
+    if all(name in fixed for name in EMITTER):
+        units = with_units(fixed[EMITTER[0]], "")
+        return f"emitter at ({', '.join(_text(fixed.pop(name)) for name in EMITTER)}){units}"
+    names = zip(AXES, EMITTER, strict=True)
+    known = [f"{axis} = {_number(fixed, name)}" for axis, name in names if name in fixed]
+    return f"emitter at {', '.join(known)}" if known else ""
+
+
+def _objective(fixed: _Fixed) -> str:
+    side, aperture = _words(fixed, "side"), _number(fixed, "numerical_aperture")
+    return f"{side or 'collected'} with NA {aperture}" if aperture else side
+
+
+def _multipole(fixed: _Fixed) -> str:
+    kind, order = _label(fixed, "multipole"), _number(fixed, "order")
+    return f"{kind} multipole{order and f' of order {order}'}".strip() if kind or order else ""
+
+
+def _words(fixed: _Fixed, name: str) -> str:
+    """Take a parameter out of `fixed` if it is text, and put it in words."""
+    return (label := _label(fixed, name)) and in_words(name, label)
+
+
+def _numbers(fixed: _Fixed, **templates: str) -> list[str]:
+    return [text.format(_number(fixed, name)) for name, text in templates.items() if name in fixed]
 
 
 def _label(fixed: _Fixed, name: str) -> str:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from sphstudy.plotting._axes import Style, axes_or_new, set_title
 from sphstudy.plotting._labels import coordinates_along, is_numeric, spectral_axis, units_of
 from sphstudy.plotting._lines import check_line_count, draw_lines
-from sphstudy.plotting._particle import face_radii
+from sphstudy.plotting._structure import face_radii
 from sphstudy.plotting._values import (
     PARTS,
     SCALES,

@@ -1,4 +1,4 @@
-"""Maps of a potential or a field, with the sphere and the source."""
+"""Maps of a potential, a field or a rate, with the structure and the source."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from sphstudy.plotting._axes import Style, axes_or_new, set_title
 from sphstudy.plotting._colors import color_scale, draw_mesh
 from sphstudy.plotting._geometry import draw_geometry
 from sphstudy.plotting._labels import name_of
-from sphstudy.plotting._plane import AXES, plane_of
+from sphstudy.plotting._plane import mapped_names, plane_of, spatial_dims
 from sphstudy.plotting._values import (
     PARTS,
     SCALES,
@@ -40,18 +40,20 @@ def field_map(
     ax: Axes | None = None,
     **style: Style,
 ) -> Axes:
-    """Draw a potential or a field on a plane, with the section of the particle and the source.
+    """Draw a potential, a field or a rate on a plane, with the structure and the source.
 
-    The scalar coordinates `radius`, `thickness`, `thickness_2`, … give a circle for each face, and
-    `source` and `distance` place the source. A charge is a dot, and a dipole is a dot with an
-    arrow, or a ringed dot if it points out of the plane. One that lies off the plane is drawn
-    hollow, at its projection. A plane wave is shown by its wave vector k and its field E.
+    Every face of the spheres and the substrate is outlined, as far as scalar coordinates place it.
+    A substrate is at the bottom, with +z down. A charge is a dot, and a dipole is a dot with an
+    arrow, or a ringed dot if it points out of the plane; a magnetic one has two heads, or a square.
+    One that lies off the plane is drawn hollow, at its projection. A plane wave is shown by its
+    wave vector k and its field E. Points with no value are grey.
 
     Parameters
     ----------
     data : xarray.DataArray
-        A result of `potential` or `field` with two dimensions, apart from `component`. Its
-        coordinates `x`, `y` and `z` (nm) may be any grid on any plane, polar or tilted too.
+        A result with two dimensions, apart from `component`. Its coordinates `x`, `y` and `z`, or
+        for a map of rates `emitter_x`, `emitter_y` and `emitter_z`, may be any grid on any plane,
+        polar or tilted too.
     component : {"x", "y", "z"}, optional
         The component of a field to draw. By default its norm, √(|Ex|² + |Ey|² + |Ez|²).
     show : {"real", "imag", "abs", "phase"}, optional
@@ -93,13 +95,14 @@ def field_map(
     if "norm" not in look:
         look["norm"] = color_scale(data.values, scale, vmin, vmax, clip=SINGULAR)
     # Cells need edges that only a rectangular grid defines.
-    rectangular = all(data[name].ndim < 2 for name in AXES if name in data.coords)
+    rectangular = all(data[name].ndim < 2 for name in plane.names if name in data.coords)
     look.setdefault("shading", "nearest" if rectangular else "gouraud")
 
     ax = axes_or_new(ax)
     draw_mesh(ax, plane.u, plane.v, data, colorbar=colorbar, **look)
     ax.set(xlabel=plane.label(0), ylabel=plane.label(1), aspect="equal")
     ax.set(xlim=(plane.u.min(), plane.u.max()), ylim=(plane.v.min(), plane.v.max()))
+    ax.yaxis.set_inverted(plane.is_inverted)
     draw_geometry(ax, data, plane)
     set_title(ax, data, title)
     return ax
@@ -108,11 +111,12 @@ def field_map(
 def _on_grid(data: xr.DataArray) -> xr.DataArray:
     """The data, checked to be a map, in ascending order."""
     dims = [dim for dim in data.dims if dim != "component"]
-    swept = [name for name in AXES if name in data.coords and data[name].ndim]
-    spatial = {dim for name in swept for dim in data[name].dims}
+    names = mapped_names(data)
+    spatial = spatial_dims(data, names)
     if len(spatial) < 2:
         raise ValueError(
-            f"data has dimensions {data.dims}; a map needs two along which x, y or z varies."
+            f"data has dimensions {data.dims}; a map needs two along which x, y or z varies, "
+            "or the emitter's place."
         )
     if len(dims) > 2:
         extra = [dim for dim in dims if dim not in spatial] or dims
@@ -120,8 +124,8 @@ def _on_grid(data: xr.DataArray) -> xr.DataArray:
             f"data has dimensions {data.dims}, too many for a map; "
             f"choose a value with .sel(), along {', '.join(map(str, extra))}."
         )
-    for name in swept:
-        if data[name].ndim == 1:
+    for name in names:
+        if name in data.coords and data[name].ndim == 1:
             data = data.isel({data[name].dims[0]: np.argsort(data[name].values, kind="stable")})
     return data
 

@@ -27,14 +27,14 @@ def grid_map(ax: Axes, data: xr.DataArray, x: Hashable, y: Hashable, norm: Norma
         if is_numeric(data[name]) and grid_scale(positions) == "log":
             set_scale("log")
             plain_log_ticks(axis, positions)
-            edges.append(np.exp(_edges(np.log(positions))))
+            edges.append(np.exp(cell_edges(np.log(positions))))
         else:
-            edges.append(_edges(positions))
+            edges.append(cell_edges(positions))
     data = data.transpose(*data[y].dims, *data[x].dims)
     draw_mesh(ax, edges[0], edges[1], data, norm=norm)
 
 
-def _edges(centres: np.ndarray) -> np.ndarray:
+def cell_edges(centres: np.ndarray) -> np.ndarray:
     """The edges of cells that meet halfway between their centres."""
     steps = np.diff(centres)
     steps = steps[steps > 0]

@@ -12,6 +12,8 @@ from sphstudy._units import true_attributes
 
 #: The coordinates that `sphstudy.energy` gives, with `wavelength` beside them.
 SPECTRAL_AXES = ("energy", "frequency", "wavenumber")
+#: The refractive index of each side, which `far_field` records.
+INDICES = {"above": "index_above", "below": "index_below"}
 _SYMBOLS = {
     **dict.fromkeys(["degree", "degrees"], "°"),
     **dict.fromkeys(["1/cm", "cm-1", "cm^-1"], "cm⁻¹"),
@@ -20,6 +22,7 @@ _SYMBOLS = {
     "m s-1": "m/s",
     "um": "µm",
     "nm3": "nm³",
+    "nm2/sr": "nm²/sr",
 }
 _NAMES = {
     "fermi_velocity": "Fermi velocity",
@@ -27,6 +30,11 @@ _NAMES = {
     "raman_shift": "Raman shift",
     "d_perp": "d⊥",
     "d_par": "d∥",
+    "theta": "θ",
+    "phi": "φ",
+    "azimuthal": "m",
+    "numerical_aperture": "NA",
+    **{f"emitter_{axis}": f"emitter's {axis}" for axis in "xyz"},
 }
 _LABELS = {
     ("model", "mie"): "full wave",
@@ -37,6 +45,17 @@ _LABELS = {
     ("source", "perpendicular"): "perpendicular dipole",
     ("source", "parallel"): "parallel dipole",
     ("source", "plane_wave"): "plane wave",
+    ("source", "isotropic"): "isotropic dipole",
+    **{(name, a): f"dipole along {a}" for name in ("source", "orientation") for a in "xyz"},
+    **{("component", axis): f"{axis} component" for axis in "xyz"},
+    ("component", "theta"): "θ component",
+    ("component", "phi"): "φ component",
+    ("polarisation", "p"): "p-polarised",
+    ("polarisation", "s"): "s-polarised",
+    ("quantity", "E"): "electric field",
+    ("quantity", "H"): "magnetic field",
+    ("side", "above"): "collected above",
+    ("side", "below"): "collected below",
 }
 _LONGEST_SYMBOL = 10
 #: What no font draws and XML cannot hold: control characters, surrogates and non-characters.
@@ -108,7 +127,7 @@ def setting(coordinate: xr.DataArray, text: str, name: str | None = None) -> str
 def plain_name(coordinate: xr.DataArray) -> str:
     """A short name for a legend or a title: a symbol if it has one, or else its name in words."""
     name, long_name = str(coordinate.name), name_of(coordinate)
-    if long_name != name and len(long_name) <= _LONGEST_SYMBOL:
+    if name not in _NAMES and long_name != name and len(long_name) <= _LONGEST_SYMBOL:
         return long_name
     if _is_material(name) and coordinate.dtype.kind in "fc":  # It says whether this is n or ε.
         return long_name
@@ -125,7 +144,7 @@ def in_words(name: Hashable, label: str) -> str:
         return typeset(label)
     if name == "medium":
         return f"in a medium of {typeset(label)}" if "=" in label else f"in {label}"
-    noun = str(name).replace("_", " ")
+    noun = re.sub(r"^(substrate|mirror) shell", "film", str(name).replace("_", " "))
     return f"{noun} of {typeset(label)}" if "=" in label else f"{label} {noun}"
 
 
@@ -138,12 +157,14 @@ def typeset(material: str) -> str:
 
 
 def _is_material(name: str) -> bool:
-    return bool(re.fullmatch(r"sphere|medium|neighbour|mirror|(neighbour_)?shell(_\d+)?", name))
+    second = "(neighbour|mirror|substrate)"
+    return bool(re.fullmatch(rf"sphere|medium|{second}|({second}_)?shell(_\d+)?", name))
 
 
 def coordinates_along(data: xr.DataArray | xr.Dataset, dim: Hashable) -> list[xr.DataArray]:
     """What labels a dimension: its own coordinate, else those zipped along it, else positions."""
     zipped = [array for array in data.coords.values() if array.dims == (dim,)]
+    zipped = [array for array in zipped if array.name not in INDICES.values()]
     zipped.sort(key=lambda array: array.name not in SPECTRAL_AXES)
     return [data[dim]] if dim in data.coords or not zipped else zipped
 
@@ -160,7 +181,8 @@ def entries(data: xr.DataArray, dim: Hashable) -> list[str]:
     for coordinate in coordinates_along(data, dim)[:3]:
         texts = format_values(coordinate.values)
         speaks_for_itself = coordinate.dtype.kind in "OSU" and all(
-            len(text) > 1 and text[0].isalpha() for text in texts
+            (len(text) > 1 and text[0].isalpha()) or (coordinate.name, text) in _LABELS
+            for text in texts
         )
         if speaks_for_itself:
             columns.append([in_words(coordinate.name, text) for text in texts])

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sphstudy.plotting._axes import add_colorbar, place, plain_log_ticks, scale_options
@@ -124,7 +125,7 @@ def draw_lines(
         for key in keys:
             key.set_label(f"{prefix}, {key.get_label()}")
         keys = keys or [_key(drawn[0], "", label=prefix)]
-    _extend_legend(ax, keys, outside=bar is None and len(keys) > 8)
+    _extend_legend(ax, keys, outside=bar is None and (ax.name == "polar" or len(keys) > 8))
 
 
 def _share_out(
@@ -216,9 +217,14 @@ def _extend_legend(ax: Axes, keys: list[Line2D], outside: bool) -> None:
     where: dict[str, Any] = {"loc": "best"}
     if outside:
         where = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": -(-len(texts) // 20)}
+    add_legend(ax, handles, texts, **where)
+
+
+def add_legend(parent: Axes | Figure, keys: list[Any], texts: list[str], **where: Any) -> None:
+    """A legend in small type, whose texts are printed whatever they start with."""
     # Texts are set afterwards, since matplotlib drops an entry that starts with an underscore.
     # Without a frame, the keys of scattered points would pass for data.
     edge = "0.7" if any(key.get_linestyle() == "None" for key in keys) else "none"
-    legend = ax.legend(handles, ["?"] * len(texts), fontsize="small", edgecolor=edge, **where)
+    legend = parent.legend(keys, ["?"] * len(texts), fontsize="small", edgecolor=edge, **where)
     for entry, text in zip(legend.get_texts(), texts, strict=True):
         entry.set_text(text)

@@ -1,13 +1,12 @@
 """The plane in which a map of points in space lies."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from sphstudy.plotting._particle import length
-
-AXES = ("x", "y", "z")
+from sphstudy.plotting._structure import AXES, EMITTER, length, substrate_name
 
 
 @dataclass(frozen=True)
@@ -16,21 +15,39 @@ class Plane:
 
     u: np.ndarray
     v: np.ndarray
-    basis: np.ndarray  # Rows: unit vectors to the right, upwards and out of the plane.
+    basis: np.ndarray  # Rows: unit vectors along u, along v and out of the plane.
     offset: float  # Of the plane from the centre, along the last of these.
+    names: tuple[str, ...]  # Of the coordinates for x, y and z
+    is_inverted: bool  # Whether v runs down the page, to put a substrate at the bottom
+
+    @property
+    def page(self) -> np.ndarray:
+        """Rows: the unit vectors that point to the right and upwards in the picture."""
+        return self.basis[:2] * [[1], [-1 if self.is_inverted else 1]]
 
     def label(self, index: int) -> str:
         """The label of the horizontal (0) or vertical (1) axis."""
         direction = self.basis[index]
         if direction.max() > 1 - 1e-12:
-            return f"{AXES[direction.argmax()]} [nm]"
+            return f"{self.names[direction.argmax()]} [nm]".replace("_", "'s ")
         return f"position along ({', '.join(f'{c:.3g}' for c in direction.round(6) + 0.0)}) [nm]"
+
+
+def spatial_dims(data: xr.DataArray, names: tuple[str, ...]) -> list[Hashable]:
+    """The dimensions along which any of these coordinates varies."""
+    return [d for d in data.dims if any(n in data.coords and d in data[n].dims for n in names)]
+
+
+def mapped_names(data: xr.DataArray) -> tuple[str, ...]:
+    """The coordinates of a map: the point's, unless only the emitter's place spans one."""
+    spans = [len(spatial_dims(data, names)) > 1 for names in (AXES, EMITTER)]
+    return EMITTER if spans == [False, True] else AXES
 
 
 def plane_of(data: xr.DataArray) -> Plane:
     """The plane of two-dimensional data. A coordinate that is missing counts as zero."""
-    points = np.zeros((*data.shape, 3))
-    for i, name in enumerate(AXES):
+    points, names = np.zeros((*data.shape, 3)), mapped_names(data)
+    for i, name in enumerate(names):
         if name in data.coords:
             points[..., i] = length(data, name).variable.set_dims(dict(data.sizes)).values
     if not np.isfinite(points).all():
@@ -52,4 +69,6 @@ def plane_of(data: xr.DataArray) -> Plane:
         up /= np.linalg.norm(up)
         right = np.cross(up, normal)
         basis = np.array([right * np.sign(right[np.abs(right).argmax()]), up, normal])
-    return Plane(points @ basis[0], points @ basis[1], basis, float(points[0, 0] @ basis[2]))
+    is_inverted = bool(substrate_name(data) and basis[1, 2])
+    offset = float(points[0, 0] @ basis[2])
+    return Plane(points @ basis[0], points @ basis[1], basis, offset, names, is_inverted)

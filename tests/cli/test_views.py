@@ -76,6 +76,35 @@ def test_field_maps_of_one_variable_share_their_colours():
     assert (first.vmin, first.vmax) == (second.vmin, second.vmax) == (1, 160_000)
 
 
+def test_the_emitters_places_over_a_substrate_alone_are_a_field_map():
+    line = np.linspace(-40, 40, 9)
+    data = grid(emitter_x=line, emitter_z=line).assign_coords(emitter_y=0, substrate="gold")
+    (ax,), _ = panels(data)
+    assert (ax.get_ylabel(), ax.get_ylim()) == ("emitter's z [nm]", (40, -40))
+
+
+def test_a_far_field_is_a_polar_pattern_or_the_focal_plane_of_each_transparent_side():
+    power = grid(theta=np.linspace(0, 180, 19), phi=np.arange(0, 360, 30))
+    far = xr.Dataset({"power": power, "amplitude": 1j * power}, {"index_above": 1.0})
+    axes, notes = panels(far.assign_coords(index_below=1.5))
+    assert [ax.get_title() for ax in axes] == ["collected above", "collected below"]
+    assert notes == ["Not drawn: amplitude. Choose variables with --var."]
+    assert len(panels(far.assign_coords(index_below=np.nan))[0]) == 1
+    assert [ax.name for ax in panels(far.sel(phi=[0, 180]))[0]] == ["polar"]
+    assert panels(far.sel(phi=0), x="theta")[0][0].get_xlabel() == "theta"
+
+
+def test_a_legend_stands_once_and_clear_of_the_panels():
+    rate = grid(wavelength=WAVELENGTH, radius=[1, 2])
+    other = grid(wavelength=WAVELENGTH, distance=[1, 2])
+    for variables, count in [([rate, rate, rate], 1), ([rate, rate, other], 2)]:
+        axes, _ = panels(xr.Dataset(dict(zip("abc", variables, strict=True))))
+        axes[0].figure.draw_without_rendering()
+        legends = [*axes[0].figure.legends, *filter(None, (ax.get_legend() for ax in axes))]
+        assert len(legends) == count
+        assert not any(one.get_window_extent().overlaps(ax.bbox) for one in legends for ax in axes)
+
+
 def test_swept_terms_show_convergence_unless_values_are_asked_for():
     data = grid(terms=np.arange(1, 30))
     assert panels(data)[0][0].get_ylabel() == "relative difference from terms = 29"

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from sphstudy import plotting
 
 UNITS = {"energy": "eV", "wavenumber": "1/cm", "plasma_energy": "eV", "orientation": "degree"}
+UNITS |= dict.fromkeys(["intrinsic_yield", "numerical_aperture", "order", "mode"], "1")
 
 
 def result(**coords):
@@ -18,7 +19,7 @@ def result(**coords):
         data = (
             data.expand_dims({name: value}) if np.ndim(value) else data.assign_coords({name: value})
         )
-        units = UNITS.get(name, "1" if name == "intrinsic_yield" else "nm")
+        units = UNITS.get(name, "nm")
         data[name].attrs = {"long_name": f"the {name} at length", "units": units}
     return data
 
@@ -64,6 +65,28 @@ def legend(data, **options):
             "gold sphere of radius 25 nm, in water, 2 eV, λ = 619.92 nm, distance 3 nm, "
             "plasma energy = 9 eV",
         ),
+        (
+            {"substrate": "gold", "substrate_shell": "silica", "substrate_thickness": 3.0}
+            | {"substrate_shell_2": "n=1.45", "substrate_thickness_2": 1.0, "separation": 0},
+            "gold sphere of radius 25 nm, 1 nm film of n = 1.45, 3 nm silica film, gold substrate, "
+            "touching, in water",
+        ),
+        (
+            {"source": "plane_wave", "incidence": 55.0, "polarisation": "p"}
+            | {"numerical_aperture": 0.8, "side": "above", "index_above": 1.33},
+            "gold sphere of radius 25 nm, in water, p-polarised plane wave at 55°, "
+            "collected above with NA 0.8",
+        ),
+        (
+            {"source": "x", "dipole": "magnetic", "emitter_x": 1, "emitter_y": 0, "emitter_z": 30},
+            "gold sphere of radius 25 nm, in water, magnetic dipole along x, "
+            "emitter at (1, 0, 30) nm",
+        ),
+        (
+            {"shortest": 400.0, "longest": 900.0, "order": 2, "multipole": "magnetic", "mode": 0},
+            "gold sphere of radius 25 nm, in water, between 400 and 900 nm, "
+            "magnetic multipole of order 2, mode 0",
+        ),
     ],
 )
 def test_a_title_states_the_case(coords, title):
@@ -95,6 +118,8 @@ def test_a_title_stays_short_with_a_hundred_shells_and_many_parameters():
         ({"model": ["quasistatic", "mie"]}, ["quasi-static", "full wave"]),
         ({"dipole": ["electric", "magnetic"]}, ["electric dipole", "magnetic dipole"]),
         ({"shell_2": ["gold", "n=1.5"]}, ["gold shell 2", "shell 2 of n = 1.5"]),
+        ({"polarisation": ["p", "s"]}, ["p-polarised", "s-polarised"]),
+        ({"orientation": ["x", "z"]}, ["dipole along x", "dipole along z"]),
         ({"wavenumber": [1e3, 2e3]}, ["wavenumber = 1000 cm⁻¹", "wavenumber = 2000 cm⁻¹"]),
     ],
 )

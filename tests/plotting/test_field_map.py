@@ -127,6 +127,75 @@ def test_a_plane_wave_shows_its_direction_and_polarisation(ax, plane, arrows):
     assert (shown, len(ax.lines), len(ax.patches)) == (arrows, 0, 1)
 
 
+FILMS = {"substrate": "gold", "substrate_thickness": 3, "substrate_thickness_2": 1}
+
+
+def heights(ax):
+    return [line.get_ydata()[0] for line in ax.lines if line.get_label() == "_face"]
+
+
+def test_a_substrate_is_at_the_bottom_with_its_outermost_film_on_top(ax):
+    data = potential(source="z").assign_coords(**FILMS, separation=2, thickness=5)
+    u, v, values = drawn(plotting.field_map(data, ax=ax))
+    np.testing.assert_allclose(values, u + 100 * v)
+    assert (ax.get_ylim(), heights(ax)) == ((60, -40), [32, 33, 36])
+    np.testing.assert_allclose(ax.lines[-1].get_marker().vertices[3], (0, -1), atol=1e-12)
+
+
+def test_a_substrate_alone_has_its_emitter_above_it(ax):
+    plotting.field_map(potential().drop_vars("radius").assign_coords(FILMS), ax=ax)
+    assert (heights(ax), len(ax.patches)) == ([0, 1, 4], 0)
+    assert ax.lines[-1].get_xydata().tolist() == [[0, -5]]
+
+
+def test_a_tilted_plane_cuts_the_substrate_where_its_z_is_the_faces(ax):
+    s = xr.DataArray(UP, dims="s")
+    data = potential(y=0.8 * s + 6, z=0.6 * s - 8).assign_coords(mirror="gold", separation=3)
+    assert heights(plotting.field_map(data, ax=ax)) == pytest.approx([60])
+
+
+def test_a_plane_along_the_substrate_is_upright_and_does_not_cut_it(ax):
+    plotting.field_map(potential(y=ACROSS, z=20).assign_coords(**FILMS, separation=0), ax=ax)
+    assert (ax.get_ylim(), heights(ax)) == ((-40, 40), [])
+
+
+def test_a_neighbour_has_its_shells_and_the_emitter_is_in_the_middle_of_the_gap(ax):
+    pair = {"separation": 4, "neighbour_radius": 5, "neighbour_thickness": 8}
+    plotting.field_map(potential(y=3).drop_vars("distance").assign_coords(pair), ax=ax)
+    circles = [(*patch.center, patch.radius**2) for patch in ax.patches]
+    np.testing.assert_allclose(circles, [(0, 0, 616), (0, 42, 16), (0, 42, 160)])
+    assert (ax.lines[0].get_xydata().tolist(), ax.get_ylim()) == ([[0, 27]], (-40, 60))
+
+
+def test_a_magnetic_dipole_at_a_point(ax):
+    place = {"emitter_x": 30, "emitter_y": 0, "emitter_z": -7, "dipole": "magnetic"}
+    plotting.field_map(potential(source="y").drop_vars("distance").assign_coords(place), ax=ax)
+    assert (ax.lines[0].get_xydata().tolist(), ax.lines[0].get_marker()) == ([[30, -7]], "s")
+
+
+@pytest.mark.parametrize(
+    ("incidence", "polarisation", "corner", "arrows"),
+    [
+        (30, "p", (0, 1), {"k": (0.5, -0.866), "E": (0.866, 0.5)}),
+        (-150, "p", (1, 0), {"k": (-0.5, 0.866), "E": (-0.866, -0.5)}),
+        (30, "s", (0, 1), {"k": (0.5, -0.866), "⊙ E": (0, 0.375)}),
+    ],
+)
+def test_a_wave_comes_from_its_side_of_a_substrate(ax, incidence, polarisation, corner, arrows):
+    wave = {"incidence": incidence, "polarisation": polarisation, "separation": 0}
+    plotting.field_map(potential(source="plane_wave").assign_coords(FILMS | wave), ax=ax)
+    assert {t.get_text(): tuple(np.round(np.divide(t.xyann, 32), 3)) for t in ax.texts} == arrows
+    assert {text.xy for text in ax.texts} == {corner}
+
+
+def test_a_map_of_rates_has_the_outlines_and_leaves_the_metal_grey(ax):
+    rate = potential().drop_vars(["source", "distance"]).assign_coords(**FILMS, separation=0)
+    rate = rate.where(np.hypot(rate.x, rate.z) > 25).rename({a: f"emitter_{a}" for a in "xyz"})
+    u, v, values = drawn(plotting.field_map(rate, ax=ax))
+    np.testing.assert_array_equal(values.mask, np.hypot(u, v) <= 25)
+    assert (ax.get_xlabel(), heights(ax), len(ax.patches)) == ("emitter's x [nm]", [25, 26, 29], 1)
+
+
 def test_the_norm_of_a_complex_field(ax):
     u, v, values = drawn(plotting.field_map(field(), ax=ax))
     np.testing.assert_allclose(values, 5 * abs(u + 100 * v), atol=1e-9)
