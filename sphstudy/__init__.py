@@ -34,6 +34,7 @@ _HOMES = {
     "load": "_saving",
     "material": "_materials",
     "mirror": "_scene.beside",
+    "multipoles": "_solvers.multipoles",
     "neighbour": "_scene.beside",
     "objective": "_scene.optics",
     "permittivity": "_materials",
@@ -72,6 +73,7 @@ __all__ = [
     "load",
     "material",
     "mirror",
+    "multipoles",
     "neighbour",
     "objective",
     "permittivity",
@@ -104,6 +106,7 @@ if TYPE_CHECKING:
     from sphstudy._solvers.far_field import far_field
     from sphstudy._solvers.field import field
     from sphstudy._solvers.green import green
+    from sphstudy._solvers.multipoles import multipoles
     from sphstudy._solvers.potential import potential
     from sphstudy._solvers.resonances import resonances
     from sphstudy._solvers.self_field import self_field

@@ -1,12 +1,22 @@
 """The list of methods. Within a model, a call takes the first that accepts it."""
 
-from sphstudy._methods import bispherical, coupled, general, judges, modes, quasistatic, sphere
+from sphstudy._methods import (
+    bispherical,
+    coupled,
+    general,
+    judges,
+    modes,
+    patterns,
+    quasistatic,
+    sphere,
+)
 from sphstudy._methods.method import FULL_WAVE, QUASISTATIC, Method
 from sphstudy._scene.scene import Feature as F
 
 _ANY_PARTICLE = {F.LAYERED, F.NONLOCAL}
 _ANY_PLACE = {F.POINT, F.TILTED}
 _EVERYTHING = set(F) - {F.CHARGE}
+_PATTERNS = _ANY_PARTICLE | {F.WAVE, F.TILTED, F.MAGNETIC}
 
 METHODS = (
     Method(
@@ -61,6 +71,18 @@ METHODS = (
         _EVERYTHING - {F.NEIGHBOUR, F.SUBSTRATE},
         sphere.review_field,
         {"field": general.solve_field, "green": general.solve_green},
+    ),
+    Method(
+        FULL_WAVE,
+        _PATTERNS | {F.OBJECTIVE},
+        patterns.review_collected,
+        {"cross_sections": patterns.solve_cross_sections, "emission": patterns.solve_emission},
+    ),
+    Method(
+        FULL_WAVE, _PATTERNS, patterns.review_far_field, {"far_field": patterns.solve_far_field}
+    ),
+    Method(
+        FULL_WAVE, _PATTERNS, patterns.review_multipoles, {"multipoles": patterns.solve_multipoles}
     ),
     Method(
         FULL_WAVE,

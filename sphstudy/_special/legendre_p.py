@@ -7,7 +7,9 @@ Let y_n be d^m P_n / dx^m divided by its value at x = 1, and d_n = y_n − y_{n�
 The usual recurrence in x (DLMF §14.10) has errors that grow as n² there.
 """
 
-from sphstudy._jit import compiled
+import math
+
+from sphstudy._jit import compiled, inlined
 
 
 @compiled
@@ -18,6 +20,16 @@ def advance(n: float, m: float, versine: float, y: float, d: float) -> tuple[flo
     scale = 1.0 / (n + m + 1.0)
     d = ((n - m) * scale) * d - ((2.0 * n + 1.0) * scale * versine) * y
     return y + d, d
+
+
+@inlined
+def angular(n: int, cos: float, versine: float, y: float, d: float) -> tuple[float, float, float]:
+    """P_n, and Bohren and Huffman's π_n and τ_n, from y_n and d_n for m = 1 at x = |`cos`|."""
+    degree, side = n * (n + 1.0), math.copysign(1.0, cos)
+    legendre = y + 0.5 * ((n - 1.0) * d - (n + 1.0) * versine * y)
+    legendre *= side if n & 1 else 1.0
+    pi = 0.5 * degree * y * (1.0 if n & 1 else side)
+    return legendre, pi, degree * legendre - cos * pi
 
 
 @compiled

@@ -13,6 +13,8 @@ import numpy as np
 def _psi(z, top):
     """ψ_0 to ψ_top, downwards from far enough above for the start to be forgotten."""
     size = float(abs(z))
+    if size > 1e20:  # The far field
+        return [mp.sin(z - n * mp.pi / 2) for n in range(top + 1)]
     start = int(max(top, size) + (2 * mp.mp.dps**2 * size) ** (1 / 3) + mp.mp.dps)
     above, here, values, inverse = 0, mp.mpf(1), [], 1 / z
     for n in range(start, -1, -1):

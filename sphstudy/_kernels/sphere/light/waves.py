@@ -22,7 +22,7 @@ from sphstudy._kernels.sphere.faces import Records
 from sphstudy._kernels.sphere.light.truncation import weight
 from sphstudy._special.complexes import reciprocal, scaled
 from sphstudy._special.lanes import Record, clear, load, record, store
-from sphstudy._special.legendre_p import advance
+from sphstudy._special.legendre_p import advance, angular
 from sphstudy._special.riccati import recurrence_start, step_outgoing, step_u
 
 LANES = 64
@@ -123,11 +123,9 @@ def _add_order(n: int, axial: bool, count: int, at: Record) -> None:
     for j in range(count):
         cos, sin, versine, y, d = at.cos[j], at.sin[j], at.versine[j], at.y[j], at.d[j]
         at.y[j], at.d[j] = advance(float(n), 1.0, versine, y, d)
-        legendre = y + 0.5 * ((n - 1.0) * d - (n + 1.0) * versine * y)  # P_n(|cos θ|)
-        side, factor = math.copysign(1.0, cos), at.weight[j]
-        pi = 0.5 * degree * y * (factor if n & 1 else factor * side)
-        legendre *= factor * side if n & 1 else factor
-        tau, slope, v = degree * legendre - cos * pi, load(order.slope, j), load(order.v, j)
+        legendre, pi, tau = angular(n, cos, versine, y, d)
+        legendre, pi, tau = at.weight[j] * legendre, at.weight[j] * pi, at.weight[j] * tau
+        slope, v = load(order.slope, j), load(order.v, j)
         radial = scaled(load(order.w, j), degree * (legendre if axial else sin * pi))
         polar = scaled(slope, -sin * pi if axial else tau) + scaled(v, pi)
         azimuthal = scaled(slope, 0.0 if axial else pi) + scaled(v, tau)

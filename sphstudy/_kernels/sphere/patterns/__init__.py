@@ -1,0 +1,1 @@
+"""What leaves one particle under a plane wave, or beside a dipole: by direction and by order."""
