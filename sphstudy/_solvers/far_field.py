@@ -55,9 +55,10 @@ def far_field(
 ) -> xr.Dataset:
     """The angular pattern of a scattered plane wave, or of a dipole's emission: full wave.
 
-    Far away, a wave of unit amplitude is scattered as `amplitude` · exp(ikr)/r. A dipole's whole
-    field, its direct wave included, is proportional to the same, with r from the origin. Its
-    scale is that of a free electric dipole along z at the origin, −√(3/8π) sin θ along θ.
+    Far away, a wave of unit amplitude is scattered as `amplitude` · exp(ikr)/r; through a
+    substrate, times the root of the index that it came from over the one that it leaves in. A
+    dipole's whole field, its direct wave included, is proportional to the same, with r from the
+    origin. Its scale is that of a free electric dipole along z there, −√(3/8π) sin θ along θ.
 
     Parameters
     ----------

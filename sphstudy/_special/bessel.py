@@ -1,6 +1,7 @@
 """Bessel functions J_m of whole order, near the real axis and many at a time."""
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy
@@ -21,21 +22,25 @@ class Bessel:
         if off_axis.any():
             self._lowest[:, off_axis] = scipy.special.jv([[0], [1]], z[off_axis])
 
-    def __call__(self, m: int) -> Complex:
-        """m J_m/z, J_m′ and J_m along a first axis."""
+    def __call__(self, m: int, where: tuple[Any, ...] = ()) -> Complex:
+        """m J_m/z, J_m′ and J_m along a first axis, for `z[where]`."""
+        z, lowest = self._z[where], self._lowest[:, *where]
         if m == 0:
-            return np.array([0 * self._z, -self._lowest[1], self._lowest[0]])
-        if not self._z.any():
-            return np.multiply.outer([0.5, 0.5, 0], np.full(self._z.shape, m == 1, complex))
-        out = np.empty((3, self._z.size), complex)
-        _recur(m, self._z.ravel(), self._lowest.reshape(2, -1), out)
-        return out.reshape(3, *self._z.shape)
+            return np.array([0 * z, -lowest[1], lowest[0]])
+        if not z.any():
+            return np.multiply.outer([0.5, 0.5, 0], np.full(z.shape, m == 1, complex))
+        out = np.empty((3, z.size), complex)
+        _recur(m, z.flatten(), lowest.copy().reshape(2, -1), out)
+        return out.reshape(3, *z.shape)
 
 
 @compiled
 def _recur(m: int, z: Complex, lowest: Complex, out: Complex) -> None:
     for j in range(len(z)):
         size, below, here = math.sqrt(norm(z[j])), lowest[0, j], lowest[1, j]
+        if 4 * size < m and (1.36 * size / m) ** (m - 1.0) < 1e-40:  # A bound on J_(m−1)
+            out[0, j] = out[1, j] = out[2, j] = 0
+            continue
         turn = min(m, int(size))
         twice = scaled(reciprocal(z[j]), 2.0) if turn else 0j
         for n in range(1, turn):

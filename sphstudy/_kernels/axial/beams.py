@@ -74,26 +74,38 @@ class Beams:
         background = self.regular(m, i, n_max)
         return Light(None, None, background.reshape(2 * len(self), -1, 2)[columns])
 
-    def regular(self, m: int, i: int, n_max: int) -> Complex:
-        """The waves about sphere `i`, on [column, order and kind]."""
-        geometry, xi_ratio = self.geometry, self.geometry.spheres[i].orders(n_max).xi_ratio
+    @cached_property
+    def _at_spheres(self) -> list[tuple[Waves, Complex]]:
+        """For each sphere, waves that run along −z of its frame, and their amplitudes at the face.
 
-        def expanded(versine: np.ndarray, path: float, amplitude: np.ndarray) -> Complex:
-            """Waves that run along −z of the sphere's frame, from `path` away."""
-            waves = Waves(versine + 0j, self.q.astype(complex), np.full(len(self), 2 + 0j))
-            factors = 2 * math.pi * 1j ** (m % 4) * np.broadcast_to(amplitude, (2, len(self)))
-            return spectrum(m, xi_ratio, waves, path).dense() * factors.T.reshape(-1, 1)
-
-        if i:  # That frame is a mirror image, which turns H round.
-            phase = np.exp(1j * self.cosine * geometry.length)
-            return expanded(1 - self.cosine, 0.0, np.array([-phase, phase]))
-        regular = expanded(1 + self.cosine, 0.0, 1.0 * ~self.is_below)
+        On a substrate the beams come twice: as they go down, and as they go up.
+        """
+        geometry, cosine, both = self.geometry, self.cosine, np.ones((2, 1))
+        parts = [[(1 + cosine, both * (~self.is_below * np.exp(1j * cosine * geometry.face)))]]
         if geometry.films is not None:
-            across = np.sqrt((1 - self.q) * (1 + self.q) + 0j)
-            cosine = np.where(self.is_below, across, self.cosine)
-            upwards = np.where(self.is_below, self._leaving[1], self._leaving[0])
-            regular += expanded(1 - cosine, geometry.face, upwards)
-        return regular
+            across = np.where(self.is_below, np.sqrt((1 - self.q) * (1 + self.q) + 0j), cosine)
+            parts[0].append((1 - across, np.where(self.is_below, *self._leaving[::-1])))
+        elif len(geometry.spheres) == 2:  # That frame is a mirror image, which turns H round.
+            phase = np.exp(1j * cosine * (geometry.length - geometry.face))
+            parts.append([(1 - cosine, np.array([-phase, phase]))])
+        found = []
+        for own in parts:
+            versine, amplitude = (np.concatenate(each, axis=-1) for each in zip(*own, strict=True))
+            sine, weight = np.tile(self.q + 0j, len(own)), np.full(len(versine), 2 + 0j)
+            found.append(
+                (Waves(versine + 0j, sine, weight), 2 * math.pi * amplitude.T.reshape(-1, 1))
+            )
+        return found
+
+    def regular(self, m: int, i: int, n_max: int, outgoing: Complex | None = None) -> Complex:
+        """The waves about sphere `i`, on [column, order and kind]; or their product with each row
+        of `outgoing`.
+        """
+        waves, amplitude = self._at_spheres[i]
+        u = spectrum(m, self.geometry.spheres[i].xi_ratio(n_max), waves, self.geometry.face)
+        values = (u.dense() if outgoing is None else u.emitted(outgoing).T) * amplitude
+        count = 2 * len(self)
+        return (values[:count] + values[count:] if len(values) > count else values) * 1j ** (m % 4)
 
     def _terms(self, places: Places, curl: bool) -> list[Term]:
         """Of the field with no spheres. With films it takes the second body's layers as theirs."""

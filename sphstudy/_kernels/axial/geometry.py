@@ -32,6 +32,12 @@ class Sphere:
         self.size = float(self.faces["size"][-1])
         self._table: TMatrix | None = None
 
+    def xi_ratio(self, n_max: int) -> Real:
+        table = self._table
+        return (table if table and len(table.loss) >= n_max else self.orders(n_max)).xi_ratio[
+            :n_max
+        ]
+
     def orders(self, n_max: int, m: int = 0) -> TMatrix:
         """From max(m, 1) to `n_max`."""
         if self._table is None or len(self._table.loss) < n_max:

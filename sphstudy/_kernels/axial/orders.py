@@ -14,6 +14,9 @@ from sphstudy._kernels.waves import Waves
 #: in case one of them is resonant.
 _RESONANCE = 30.0
 
+#: The far field of a dipole takes orders down to e to this power below the tolerance.
+_DARK = 10.0
+
 #: The last of this many parts of the orders is there to show that the sums have converged.
 _PARTS = 16
 
@@ -45,6 +48,15 @@ def decay(geometry: Geometry, sphere: Sphere, radius: float, n_max: int) -> Real
 
 def falloff(geometry: Geometry, sphere: Sphere, radius: float, n_max: int) -> Real:
     return np.exp(-np.minimum(np.cumsum(decay(geometry, sphere, radius, n_max)), 300))
+
+
+def weights(geometry: Geometry, i: int, radii: Real, n_max: int) -> Real:
+    """Bounds on the field at probes with these `radii`, for unit regular and outgoing waves."""
+    sphere, n = geometry.spheres[i], np.arange(1, n_max + 1)
+    direct, mirrored = (np.sqrt(n) * falloff(geometry, sphere, r, n_max) for r in radii)
+    if np.isfinite(radii).any():
+        mirrored *= 1 + 2 * n / sphere.size
+    return np.array([direct * (radii[0] < math.inf), mirrored])
 
 
 def orders_within(geometry: Geometry, sphere: Sphere, radius: float, exponent: float) -> int:
@@ -102,6 +114,9 @@ def estimate(
         incident = -np.cumsum(np.minimum(mirrored, gap))
         outgoing = np.maximum(-np.cumsum(straight), incident)
         logarithm = incident + outgoing
+        if source is not None:  # A dark rate is what is left when amplitudes of order 1 cancel.
+            far = np.minimum(decay(geometry, sphere, math.inf, n_max), gap)
+            logarithm = np.maximum(logarithm, np.minimum(_DARK - 2 * np.cumsum(far), logarithm[0]))
         if probe is not None:
             seen = np.maximum(incident - np.cumsum(to_probe), outgoing - np.cumsum(to_its_image))
             logarithm = np.maximum(logarithm, seen)

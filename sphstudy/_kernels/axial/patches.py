@@ -14,7 +14,7 @@ from sphstudy._kernels.planar.contour import contour
 from sphstudy._kernels.planar.films import profile
 from sphstudy._kernels.waves import Waves
 from sphstudy._kernels.waves.cylindrical import TM, Term, at_points, terms
-from sphstudy._kernels.waves.spectrum import Spectrum, spectrum
+from sphstudy._kernels.waves.spectrum import Spectrum, half, spectrum
 from sphstudy._special.bessel import Bessel
 
 #: Waves times distinct ρ or z in a tile, and how many tiles are kept from one m to the next.
@@ -30,13 +30,13 @@ class _Tile(NamedTuple):
     bessel: Bessel
     terms: list[Term]
 
-    def fields(self, m: int) -> Iterator[tuple[Integer, Complex]]:
-        """Some of the points, and their waves on [point, component, wave and polarisation]."""
-        bessel = self.bessel(m)
-        for start in range(0, len(self.points), step := _TILE // (4 * bessel.shape[1]) + 1):
-            some = slice(start, start + step)
-            own = [term._replace(vertical=term.vertical[:, self.of_z[some]]) for term in self.terms]
-            values = at_points(own, bessel[..., self.of_rho[some]])
+    def fields(self, m: int, band: slice, wanted: Integer) -> Iterator[tuple[Integer, Complex]]:
+        """Some `wanted` points, and their waves on [point, component, wave and polarisation]."""
+        step = _TILE // (2 * (band.stop - band.start) + 64) + 1
+        for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
+            rho, of_rho = np.unique(self.of_rho[some], return_inverse=True)
+            own = [t._replace(vertical=t.vertical[band, self.of_z[some]]) for t in self.terms]
+            values = at_points(own, self.bessel(m, (band, rho))[..., of_rho])
             yield self.points[some], values.reshape(len(values), 3, -1)
 
 
@@ -59,37 +59,39 @@ class Patch:
         self._n_max, self._tiles = 0, list[_Tile]()
         self._waves: Waves | None = None
 
-    def fill(self, m: int, n_max: int, out: Complex) -> None:
-        """Put the dipoles' regular waves at the sphere in `out` [point, axis, order]."""
-        if (n_max := min(n_max, self.most)) < max(m, 1) or (m > 1 and not self._rho.any()):
+    def fill(self, m: int, n_max: int, rows: Integer, out: Complex) -> None:
+        """Put the dipoles' regular waves at the sphere in these `rows` of `out`; −1 is none."""
+        own = rows[self.points]
+        if (n_max := min(n_max, self.most)) < max(m, 1) or own.max() < 0:
             return
         if (u := self._spectrum(m, n_max)) is None:
-            out[self.points] = np.nan
+            out[own[own >= 0]] = np.nan
             return
+        band, u = half(u.band), u.within(u.band)
         for tile in self._each_tile():
-            for points, waves in tile.fields(m):
-                received = u.received(waves.reshape(-1, u.waves))
-                out[points, :, : u.orders] = received.reshape(len(points), 3, -1)
+            for points, waves in tile.fields(
+                m, band, np.flatnonzero(rows[tile.points].max(1) >= 0)
+            ):
+                own = rows[points]
+                out[own[own >= 0], : u.orders] = u.received(waves[own >= 0])
 
     def add(self, m: int, outgoing: Complex, out: Complex) -> None:
         """Add the substrate's answer to the `outgoing` waves to `out` [point, axis, source]."""
         if (u := self._spectrum(m, max(m, 1) - 1 + outgoing.shape[1])) is None:
             out[self.points] = np.nan
             return
-        emitted = u.emitted(outgoing.reshape(len(outgoing), -1))
+        band, emitted = half(u.band), u.within(u.band).emitted(outgoing.reshape(len(outgoing), -1))
         for tile in self._each_tile():
             if (tile.of_rho.max() + 1) * (tile.of_z.max() + 1) > 4 * len(tile.points):
-                for points, waves in tile.fields(m):
+                for points, waves in tile.fields(m, band, np.arange(len(tile.points))):
                     out[points] += waves @ emitted.T
                 continue
-            bessel = tile.bessel(m)
-            for source, amplitudes in enumerate(emitted):
+            bessel = tile.bessel(m, (band, slice(None)))
+            for source, both in enumerate(emitted):
                 grid = np.zeros((3, bessel.shape[2], tile.of_z.max() + 1), complex)
                 for component, polarisation, which, vertical in tile.terms:
-                    if (m or which) and amplitudes[polarisation::2].any():
-                        grid[component] += (
-                            bessel[which].T * amplitudes[polarisation::2]
-                        ) @ vertical
+                    if (m or which) and (amplitudes := both[polarisation::2]).any():
+                        grid[component] += (bessel[which].T * amplitudes) @ vertical[band]
                 out[tile.points, :, source] += grid[:, tile.of_rho, tile.of_z].T
 
     def _spectrum(self, m: int, n_max: int) -> Spectrum | None:
@@ -109,7 +111,7 @@ class Patch:
             )
         if self._waves is None:
             return None
-        xi_ratio, faint = sphere.orders(n_max).xi_ratio, math.exp(-self._exponent - 8)
+        xi_ratio, faint = sphere.xi_ratio(n_max), math.exp(-self._exponent - 8)
         return spectrum(m, xi_ratio, self._waves, geometry.face, faint)
 
     def _each_tile(self) -> Iterator[_Tile]:

@@ -45,8 +45,8 @@ class Points:
     def radii(self) -> Real:
         """[sphere, 2, point]: from its centre to the point, and to that as the other body shows it.
 
-        A point within the other body is seen only in the second way. A point within the sphere
-        counts as its inverse outside.
+        A point within the other body is seen only in the second way. In the first, a point within
+        the sphere counts as its inverse outside.
         """
         geometry, rho = self.geometry, self.places.rho
         radii = np.full((len(geometry.spheres), 2, len(self)), np.inf)
@@ -57,18 +57,12 @@ class Points:
             radii[i, 0] = np.where(other > 0, np.inf, np.maximum(r, inverse))
             if geometry.films is None and len(geometry.spheres) == 1:
                 continue
-            across, along = rho, z  # Of the point, or of its inverse
-            if layer.any():
-                across, along = (
-                    np.where(layer > 0, inverse * p / (r + 1e-100), p) for p in (rho, z)
-                )
-                along = np.where((layer > 0) & (along > sphere.size), sphere.size, along)
             if geometry.films is None:
-                size, along = geometry.spheres[1 - i].size, geometry.length - along
-                share = np.minimum(size**2 / (across**2 + along**2 + 1e-100), 1)
-                image = np.hypot(share * across, geometry.length - share * along)
+                size, along = geometry.spheres[1 - i].size, geometry.length - z
+                share = np.minimum(size**2 / (rho**2 + along**2 + 1e-100), 1)
+                image = np.hypot(share * rho, geometry.length - share * along)
             else:
-                image = np.hypot(across, 2 * geometry.face - along)
+                image = np.hypot(rho, 2 * geometry.face - z)
             radii[i, 1] = np.where(other > 0, r, np.maximum(image, geometry.face * (i == 0)))
             radii[i] = np.maximum(radii[i], sphere.size)
         return radii
@@ -76,6 +70,12 @@ class Points:
     @cached_property
     def patches(self) -> list[Patch]:
         return patches(self.geometry, self.places, self.radii[0, 1], self.curl, self.exponent)
+
+    def _rows(self, columns: Integer) -> Integer:
+        """By point and component, its place among these `columns`, or −1."""
+        rows = np.full(3 * len(self), -1)
+        rows[columns] = np.arange(len(columns))
+        return rows.reshape(-1, 3)
 
     def waves(
         self, m: int, i: int, n_max: int, columns: Integer, *, inside: bool
@@ -87,15 +87,15 @@ class Points:
         wanted = layer > 0 if inside else (layer == 0) & (other == 0)
         if not (taken := wanted[columns // 3]).any():
             return None
-        rows = np.full(3 * len(self), -1)
-        rows[columns[taken]] = np.arange(taken.sum())
+        rows = self._rows(columns[taken])
+        wanted = rows.max(axis=1) >= 0
         rho, z = self.places.rho[wanted], z[wanted]
         r = np.hypot(rho, z)
         if inside:
             table = radial(sphere.packed, sphere.row, n_max, r, layer[wanted])
         else:
-            table = outgoing(sphere.orders(n_max).xi_ratio, r)[:, :, None]
-        values = spherical(m, table, rho, z, self.curl, rows.reshape(-1, 3)[wanted])
+            table = outgoing(sphere.xi_ratio(n_max), r)[:, :, None]
+        values = spherical(m, table, rho, z, self.curl, rows[wanted])
         if i:  # That frame is a mirror image.
             values[(columns[taken] % 3 == 2) != self.curl] *= -1
         if taken.all():
@@ -111,8 +111,7 @@ class Points:
             scattered = direct * -sphere.orders(n_max, m).response
             own = scattered if own is None else own + scattered
         if self.geometry.films is not None:
-            background = np.zeros((3 * len(self), n_max + 1 - max(m, 1), 2), complex)
+            background = np.zeros((len(columns), n_max + 1 - max(m, 1), 2), complex)
             for patch in self.patches:
-                patch.fill(m, n_max, background.reshape(len(self), 3, -1))
-            background = background[columns]
+                patch.fill(m, n_max, self._rows(columns), background.reshape(len(columns), -1))
         return Light(direct, own, background)

@@ -10,7 +10,7 @@ from sphstudy._kernels.axes import groups
 from sphstudy._kernels.axial import orders
 from sphstudy._kernels.axial.beams import Beams
 from sphstudy._kernels.axial.points import Points
-from sphstudy._kernels.axial.solution import NOT_CONVERGED, Solution, weights
+from sphstudy._kernels.axial.solution import NOT_CONVERGED, Solution
 from sphstudy._notices import report_nan
 
 #: Points times orders that are tabulated at once. They stay in the processor's cache.
@@ -25,7 +25,7 @@ def far_field(beams: Beams, solution: Solution) -> Complex:
         count = min(geometry.bright(sphere) + 1 - max(m, 1), waves.outgoing.shape[1])
         if count > 0:
             outgoing = waves.outgoing[:, :count].reshape(-1, 2 * count)
-            values += beams.regular(m, i, max(m, 1) - 1 + count) @ outgoing.T
+            values += beams.regular(m, i, max(m, 1) - 1 + count, outgoing)
     return values
 
 
@@ -34,7 +34,7 @@ class NearField:
 
     def __init__(self, points: Points, sources: Points | Beams, tolerance: float) -> None:
         self.points, self._tolerance = points, tolerance / 10
-        self._shape = len(sources), sources.width
+        self._columns = len(sources) * sources.width
         self._scales: dict[tuple[int, int], Real] = {}
 
     @property
@@ -61,7 +61,7 @@ class NearField:
         values = np.zeros((len(points), 3, len(solution.columns)), complex)
         for i, waves in enumerate(solution.spheres):
             for number, some in enumerate(self._shells[i]):
-                radii = np.array([points.radii[i, 0, some].min(), 1.0])
+                radii = np.full(2, points.radii[i, 0, some].min())
                 count = self._count(solution, (i, number), waves.incident, radii, 0)
                 inside = bool(points.in_frame(i)[1][some[0]])
                 amplitudes = (waves.incident * (1 if inside else -waves.table.response))[:, :count]
@@ -78,7 +78,7 @@ class NearField:
                     )
         for number, patch in enumerate(points.patches if geometry.films else ()):
             outgoing = solution.spheres[0].outgoing
-            count = self._count(solution, (2, number), outgoing, np.array([1.0, patch.reach]), 1)
+            count = self._count(solution, (2, number), outgoing, np.full(2, patch.reach), 1)
             if count:
                 patch.add(m, outgoing[:, :count], values)
         if not solution.is_resolved and (unresolved := self._unresolved(solution)).any():
@@ -92,10 +92,11 @@ class NearField:
         """The orders that count for a group of points, beside what it has had from lower m."""
         m, geometry = solution.m, self.points.geometry
         n_max = max(m, 1) - 1 + amplitudes.shape[1]
-        terms = abs(amplitudes).sum(axis=-1) * weights(geometry, key[0] % 2, radii, m, n_max)[which]
-        scales = self._scales.setdefault(key, np.zeros(self._shape))
-        scales[solution.rows] += np.nan_to_num(terms.sum(axis=1))
-        return orders.needed(terms, self._tolerance * scales[solution.rows])
+        weights = orders.weights(geometry, key[0] % 2, radii, n_max)[which, max(m, 1) - 1 :]
+        terms = abs(amplitudes).sum(axis=-1) * weights
+        scales = self._scales.setdefault(key, np.zeros(self._columns))
+        scales[solution.among_all] += np.nan_to_num(terms.sum(axis=1))
+        return orders.needed(terms, self._tolerance * scales[solution.among_all])
 
     def _unresolved(self, solution: Solution) -> np.ndarray:
         """The points that the last orders still reach."""
@@ -103,7 +104,8 @@ class NearField:
         for i, (sphere, waves) in enumerate(zip(geometry.spheres, solution.spheres, strict=True)):
             n_max = max(solution.m, 1) - 1 + waves.incident.shape[1]
             first = n_max - orders.spare(n_max)
-            for radius, amplitudes in zip(self.points.radii[i], waves[-2:], strict=True):
+            both = waves.incident, waves.outgoing
+            for radius, amplitudes in zip(self.points.radii[i], both, strict=True):
                 terms = abs(amplitudes).sum(axis=-1)
                 share = terms[:, first - n_max :].sum(axis=1) / (terms.sum(axis=1) + 1e-300)
                 bound = math.sqrt(n_max) * np.fmax.reduce(share) * (sphere.size / radius) ** first

@@ -8,17 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sphstudy._kernels.accuracy import EPSILON
-from sphstudy._kernels.arrays import Complex, Integer, Real
+from sphstudy._kernels.arrays import Integer, Real
 from sphstudy._kernels.axial import limits, orders
 from sphstudy._kernels.axial.beams import Beams
-from sphstudy._kernels.axial.geometry import Geometry, TMatrix
+from sphstudy._kernels.axial.geometry import Geometry
 from sphstudy._kernels.axial.points import Points
+from sphstudy._kernels.axial.sums import Amplitudes, completed
 from sphstudy._kernels.axial.system import Coupling, System
 from sphstudy._notices import report_nan
 
 #: The share of `rtol` that the last orders may add, and the loosest `rtol` that is heeded. With a
 #: looser one, a series that wanders could seem to have settled.
 _SAFETY, _LOOSEST = 0.2, 1e-4
+
+#: What the orders add is mere rounding below this share of a sphere's own echo.
+_FLOOR = 4 * EPSILON
 
 #: The first orders are to fall by e to this power more than that.
 _MARGIN = 2.5
@@ -40,32 +44,15 @@ _TOO_SHARP = (
 )
 
 
-class Amplitudes(NamedTuple):
-    """The waves about one sphere on [column, order from max(m, 1), kind]. None is nothing."""
-
-    table: TMatrix
-    direct: Complex | None  # s, as `Light` has it
-    own: Complex | None  # e
-    background: Complex | None  # b
-    incident: Complex  # g: all regular waves but the direct ones
-    outgoing: Complex  # c = e − a g
-
-
 class Solution(NamedTuple):
     """One m, for some columns of the sources."""
 
     m: int
-    items: Integer  # The points or beams ...
-    sources: Points | Beams  # ... taken on their own ...
-    columns: Integer  # ... and which of their columns these are
+    sources: Points | Beams  # A batch of them ...
+    columns: Integer  # ... and which of its columns these are
+    among_all: Integer  # The same among the columns of all sources
     spheres: list[Amplitudes]
-    is_resolved: bool  # For the nearest probe too
-
-    @property
-    def rows(self) -> tuple[Integer, Integer]:
-        """Where each column belongs among all sources: its item, and its component."""
-        item, component = np.divmod(self.columns, self.sources.width)
-        return self.items[item], component
+    is_resolved: bool = True  # For the nearest probe too
 
     @property
     def weight(self) -> float:
@@ -93,23 +80,26 @@ class Solver:
         self._geometry: Geometry = sources.geometry
         self._sources, self._probes, self._rtol = sources, probes, rtol
         self._tolerance, self._exponent = tolerance(rtol), exponent(rtol)
-        shape = len(sources), sources.width
-        #: The sums so far of what `_terms` gives, and of what rounding does.
-        self._scales, self._noise = np.zeros((3, *shape)), np.zeros((2, *shape))
-        #: The largest share that the last orders had.
-        self.truncation = np.zeros(shape)
-        self._has_failed = np.zeros(shape, bool)
+        count = len(sources) * sources.width
+        #: For each column, the whole `remainders` of the last m, and their sums over m.
+        self._last, self._scales = np.zeros((2, 3, count))
+        self._noise, self._size = np.zeros((2, count))
+        self._has_failed, self._is_done = np.zeros((2, count), bool)
         is_dimer = self._geometry.films is None
         self._most = limits.MOST_ORDERS // 2 if is_dimer else limits.MOST_ORDERS_ON_SUBSTRATE
+        self._weights = [np.empty((2, 0))] * len(self._geometry.spheres)
 
     def is_sound(self) -> NDArray[np.bool_]:
-        noise, size = self._noise
-        size = size + isinstance(self._sources, Points) / (6 * math.pi)
-        is_sharp = ~self._has_failed & (EPSILON * noise > max(self._rtol, _WORST_ROUNDING) * size)
-        for failed, reason in ((self._has_failed, NOT_CONVERGED), (is_sharp, _TOO_SHARP)):
+        """By source and component."""
+        size = self._size + isinstance(self._sources, Points) / (6 * math.pi)
+        is_sharp = EPSILON * self._noise > max(self._rtol, _WORST_ROUNDING) * size
+        for failed, reason in (
+            (self._has_failed, NOT_CONVERGED),
+            (is_sharp & ~self._has_failed, _TOO_SHARP),
+        ):
             if failed.any():
                 report_nan(reason)
-        return ~(self._has_failed | is_sharp)
+        return ~(self._has_failed | is_sharp).reshape(len(self._sources), -1)
 
     def __iter__(self) -> Iterator[Solution]:
         return self._from(0, math.inf)
@@ -119,164 +109,132 @@ class Solver:
 
     def _from(self, m: int, last: float) -> Iterator[Solution]:
         order, n_max, resonant = self._plan()
-        step = min(max(_BATCH // sum(n_max), _FEWEST), _MOST)
-        batches = [order[start : start + step] for start in range(0, len(order), step)]
-        waiting = [(items, self._sources.take(items)) for items in batches]
+        width, step = self._sources.width, min(max(_BATCH // sum(n_max), _FEWEST), _MOST)
+        batches = [
+            (self._sources.take(items), (width * items[:, None] + np.arange(width)).ravel())
+            for items in (order[start : start + step] for start in range(0, len(order), step))
+        ]
         coupling = Coupling(self._geometry, self._exponent)
-        while waiting and m <= last:
-            system = System(coupling, m, [max(n, m + 2) for n in n_max])
-            going_on, needed = [], [0] * len(n_max)
-            for items, sources in waiting:
-                counts = m < 1
-                if len(sources.columns(m)):
-                    solution, system, own, counts = self._converged(
-                        coupling, system, items, sources
-                    )
-                    needed = list(map(max, needed, own))
+        while m <= last:
+            system, needed = System(coupling, m, [max(n, m + 2) for n in n_max]), []
+            is_live = ~self._has_failed & ~(self._is_done & (m > resonant))
+            for sources, among_all in batches:
+                columns = sources.columns(m)
+                if len(columns := columns[is_live[among_all[columns]]]):
+                    wanted = Solution(m, sources, columns, among_all[columns], [])
+                    solution, system, enough = self._converged(coupling, system, wanted)
+                    needed.append(enough)
                     yield solution
-                if (counts or m < resonant) and len(sources.columns(m + 1)):
-                    going_on.append((items, sources))
-            fewer = [
-                min(orders.with_spare(n + 2), n_now + 1)
-                for n, n_now in zip(needed, system.n_max, strict=True)
-            ]
-            n_max, waiting, m = fewer if m else system.n_max, going_on, m + 1
+            if m and not needed:
+                return
+            n_max = system.n_max
+            if m:  # A higher m seldom needs more orders.
+                fewer = (
+                    orders.with_spare(n + n // 24 + 2) for n in map(max, zip(*needed, strict=True))
+                )
+                n_max = [min(n, now + 1) for n, now in zip(fewer, n_max, strict=True)]
+            m += 1
 
     def _plan(self) -> tuple[Integer, list[int], int]:
-        """The sources with any hope, hardest first; the orders to start with; the least m."""
+        """The sources, hardest first; the orders to start with; the least m to end with."""
         geometry, sources = self._geometry, self._sources
-        spheres, order, radii = range(len(geometry.spheres)), np.arange(len(sources)), None
+        order, radii, slowest = np.arange(len(sources)), [None] * len(geometry.spheres), math.inf
         if isinstance(sources, Points):
             sizes = np.array([sphere.size for sphere in geometry.spheres])[:, None, None]
             direct, mirrored = np.log(sources.radii / sizes).transpose(1, 0, 2)
             decay = np.minimum(direct, mirrored) + mirrored
-            self._has_failed[decay.min(axis=0) * self._most < self._exponent] = True
-            decay[:, self._has_failed[:, 0]] = np.inf
-            order = np.argsort(decay.min(axis=0))
-            radii = [sources.radii[i, :, decay[i].argmin()] for i in spheres]
-
-        def estimates(source: list[Real] | None, probes: Real | None) -> list[tuple[int, int]]:
-            return [
-                orders.estimate(
-                    geometry,
-                    i,
-                    source[i] if source else None,
-                    None if probes is None else probes[i],
-                    self._exponent,
-                    self._most,
-                )
-                for i in spheres
-            ]
-
+            is_hopeless = decay.min(axis=0) * self._most < self._exponent
+            self._has_failed, decay[:, is_hopeless] = np.repeat(is_hopeless, 3), np.inf
+            order, slowest = np.argsort(decay.min(axis=0)), decay.min()
+            radii = [own[:, row.argmin()] for own, row in zip(sources.radii, decay, strict=True)]
         if geometry.films is not None and geometry.gap == 0:
-            self._most, most = limits.MOST_ORDERS_AT_CONTACT, self._most
-            self._has_failed |= estimates(None, None)[0][0] > self._most
-            if radii is not None and not self._has_failed.all():
-                self._most = min(max(int(3 * self._exponent / decay.min()), self._most), most)
+            most = limits.MOST_ORDERS_AT_CONTACT
+            self._most = min(max(int(3 * self._exponent / slowest), most), self._most)
+            if orders.estimate(geometry, 0, None, None, self._exponent, most)[0] > most:
+                self._has_failed[:] = True
         if self._has_failed.all():
             return order[:0], [1], 0
-        n_max, resonant = zip(*estimates(radii, self._probes), strict=True)
-        order = order[~self._has_failed[order].all(axis=1)]
-        return order, [min(n, self._most) for n in n_max], max(resonant)
+        probes = [None] * len(radii) if self._probes is None else self._probes
+        found = [
+            orders.estimate(geometry, i, source, probe, self._exponent - 1, self._most)
+            for i, (source, probe) in enumerate(zip(radii, probes, strict=True))
+        ]
+        return order, [min(n, self._most) for n, _ in found], max(m for _, m in found)
 
     def _converged(
-        self, coupling: Coupling, system: System, items: Integer, sources: Points | Beams
-    ) -> tuple[Solution, System, list[int], bool]:
-        """The solution, its system, the orders that it needs, and whether it adds anything."""
-        m, columns = system.m, sources.columns(system.m)
+        self, coupling: Coupling, system: System, wanted: Solution
+    ) -> tuple[Solution, System, list[int]]:
+        """The solution, its system, and the orders that it needs."""
+        m, ids = wanted.m, wanted.among_all
         while True:
-            solution = Solution(m, items, sources, columns, _solve(system, sources, columns), True)
-            rows = solution.rows
-            is_live = ~self._has_failed[rows]
-            terms = [self._terms(m, i, waves) for i, waves in enumerate(solution.spheres)]
-            added = sum(each.sum(axis=-1) for each in terms)
-            scales = self._scales[:, *rows] + added
-            allowed = self._tolerance * scales
-            tails = [
-                t[..., -orders.spare(n) :].sum(-1) for t, n in zip(terms, system.n_max, strict=True)
-            ]
-            short = [(tail > allowed) & is_live for tail in tails]
-            more = [
-                min(_more(t[s], allowed[s], n), self._most) if s.any() else n
-                for t, s, n in zip(terms, short, system.n_max, strict=True)
-            ]
+            spheres = self._solve(system, wanted.sources, wanted.columns)
+            added = sum(waves.remainders[..., 0] for waves in spheres)
+            scales = self._scales[:, ids] + added
+            own = sum(
+                np.array([w.sums["size"], w.sums["own_loss"], w.sums["own_field"]]) for w in spheres
+            )
+            allowed = self._tolerance * scales + _FLOOR * abs(own)
+            more, is_short = [], np.zeros(scales.shape, bool)
+            for waves, n in zip(spheres, system.n_max, strict=True):
+                is_short |= (short := waves.remainders[..., -min(orders.spare(n), n - m)] > allowed)
+                more.append(
+                    min(_more(waves.remainders[short], allowed[short], n), self._most)
+                    if short.any()
+                    else n
+                )
             if more == system.n_max:
                 break
             system = System(coupling, m, more)
-        is_short = np.any(short, axis=0)
-        is_far = self._probes is None or np.isinf(self._probes).all()
-        self._has_failed[rows] |= is_short[: 3 if is_far else 2].any(axis=0)
-        self._scales[:, *rows] = scales
-        share = (np.sum(tails, axis=0)[:2] / (scales[:2] + 1e-300)).max(axis=0)
-        self.truncation[rows] = np.maximum(self.truncation[rows], share)
-        for sphere, waves in zip(self._geometry.spheres, solution.spheres, strict=True):
-            self._noise[:, *rows] += solution.weight * _noise(sphere.size, waves)
-        is_live = ~self._has_failed[rows]
-        needed = [max(m, 1) - 1 + orders.needed(t[:, is_live], allowed[:, is_live]) for t in terms]
-        counts = bool(((added > allowed) & is_live).any()) or m == 0
-        return solution._replace(is_resolved=not is_short[2].any()), system, needed, counts
+        if is_short.any():
+            is_far = self._probes is None or np.isinf(self._probes).all()
+            self._has_failed[ids] = is_short[: 3 if is_far else 2].any(axis=0)
+            allowed[:, self._has_failed[ids]] = np.inf
+        # The higher m are taken to fall on as the last two did, or a little less.
+        ratio = np.minimum(np.sqrt(added / (self._last[:, ids] + 1e-300)), 0.98) if m > 1 else 0.98
+        self._is_done[ids] = ~(added * (ratio / (1 - ratio)) > allowed).any(axis=0) & (m > 0)
+        self._last[:, ids], self._scales[:, ids] = added, scales
+        needed = []
+        for waves in spheres:
+            self._noise[ids] += wanted.weight * waves.sums["noise"]
+            self._size[ids] += wanted.weight * waves.sums["size"]
+            counts = (waves.remainders > allowed[..., None]).any(axis=(0, 1))
+            needed.append(max(m, 1) - 1 + int(np.count_nonzero(counts)))
+        return wanted._replace(spheres=spheres, is_resolved=not is_short[2].any()), system, needed
 
-    def _terms(self, m: int, i: int, waves: Amplitudes) -> Real:
-        """[3, column, order]: bounds on each order's share of the echo, loss and probes' field."""
-        incident, strength = abs(waves.incident), abs(waves.table.response)
-        terms = np.zeros((3, *incident.shape[:2]))
-        change = incident * (incident if waves.direct is None else incident + 2 * abs(waves.direct))
-        echo = change * strength
-        if waves.own is not None and waves.direct is None:
-            echo += incident * np.abs(waves.own)
-        terms[0], terms[1] = _both(echo), _both(change * abs(waves.table.loss))
-        if self._probes is not None:
-            n_max = max(m, 1) - 1 + incident.shape[1]
-            direct, mirrored = weights(self._geometry, i, self._probes[i], m, n_max)
-            terms[2] = _both(abs(waves.outgoing)) * mirrored
-            terms[2] += _both(incident) * direct * np.isfinite(self._probes[i, 0])
-        return terms
+    def _solve(self, system: System, sources: Points | Beams, columns: Integer) -> list[Amplitudes]:
+        m, spheres = system.m, self._geometry.spheres
+        tables = [sphere.orders(n, m) for sphere, n in zip(spheres, system.n_max, strict=True)]
+        lights = [sources.light(m, i, n, columns) for i, n in enumerate(system.n_max)]
+        alone = []
+        for table, (_, own, background) in zip(tables, lights, strict=True):
+            shape = len(columns), *table.loss.shape
+            f = np.zeros(shape, complex) if background is None else background * -table.response
+            alone.append(f if own is None else np.add(f, own, out=f))
+        return [
+            completed(
+                spheres[i].size,
+                tables[i],
+                lights[i],
+                alone[i],
+                added,
+                self._weighed(i, m, system.n_max[i]),
+            )
+            for i, added in enumerate(system.incident(alone))
+        ]
 
-
-def weights(geometry: Geometry, i: int, radii: Real, m: int, n_max: int) -> tuple[Real, Real]:
-    """Bounds on the field at probes with these `radii`, for unit regular and outgoing waves."""
-    sphere, n = geometry.spheres[i], np.arange(1, n_max + 1)
-    direct, mirrored = (np.sqrt(n) * orders.falloff(geometry, sphere, r, n_max) for r in radii)
-    if np.isfinite(radii).any():
-        mirrored *= 1 + 2 * n / sphere.size
-    return direct[max(m, 1) - 1 :], mirrored[max(m, 1) - 1 :]
-
-
-def _both(kinds: np.ndarray) -> Real:
-    return kinds[..., 0] + kinds[..., 1]
-
-
-def _solve(system: System, sources: Points | Beams, columns: Integer) -> list[Amplitudes]:
-    m, spheres = system.m, sources.geometry.spheres
-    tables = [sphere.orders(n, m) for sphere, n in zip(spheres, system.n_max, strict=True)]
-    lights = [sources.light(m, i, n, columns) for i, n in enumerate(system.n_max)]
-    alone = []
-    for table, (_, own, background) in zip(tables, lights, strict=True):
-        f = np.zeros((len(columns), *table.loss.shape), complex) if own is None else own
-        alone.append(f if background is None else f - table.response * background)
-    solved = []
-    for table, light, f, g in zip(tables, lights, alone, system.incident(alone), strict=True):
-        outgoing = f - table.response * g
-        g += 0 if light.background is None else light.background
-        solved.append(Amplitudes(table, *light, g, outgoing))
-    return solved
+    def _weighed(self, i: int, m: int, n_max: int) -> Real:
+        if self._weights[i].shape[1] < n_max:
+            self._weights[i] = np.zeros((2, n_max))
+            if self._probes is not None:
+                self._weights[i] = orders.weights(self._geometry, i, self._probes[i], n_max)
+        return self._weights[i][:, max(m, 1) - 1 : n_max].copy()
 
 
-def _more(terms: Real, allowed: Real, n_max: int) -> int:
-    """Orders to try next, if the `terms` go on falling as they do."""
-    width = max(terms.shape[1] // 4, 1)
-    earlier, last = terms[:, -2 * width : -width].sum(axis=1), terms[:, -width:].sum(axis=1)
-    rate = np.maximum(np.log((earlier + 1e-300) / last) / width, 1e-9)
-    excess = np.log(terms[:, -orders.spare(n_max) :].sum(axis=1) / (allowed + 1e-300)) + 2
+def _more(remainders: Real, allowed: Real, n_max: int) -> int:
+    """Orders to try next, if the terms go on falling as they do."""
+    width = max(remainders.shape[1] // 4, 1)
+    earlier, last = remainders[:, -2 * width] - remainders[:, -width], remainders[:, -width]
+    rate = np.maximum(np.log((earlier + 1e-300) / last) / width, 4 / n_max)
+    tail = remainders[:, -min(orders.spare(n_max), 2 * width)]
+    excess = np.log(tail / (allowed + 1e-300)) + 1
     return n_max + min(int(1.2 * (excess / rate).max()) + n_max // 16, n_max + 16) + 2
-
-
-def _noise(size: float, waves: Amplitudes) -> Real:
-    """What rounding does to the echo, over EPSILON; and the echo's size."""
-    first = abs(next(s for s in (waves.direct, waves.background, waves.incident) if s is not None))
-    lit = abs(waves.incident if waves.direct is None else waves.direct + waves.incident) ** 2
-    strength = abs(waves.table.response)
-    # On a sharp resonance of the sphere itself, rounding x moves a by about x a² EPSILON.
-    factors = (16 * strength + 2 * size * strength**2).ravel()
-    noise = lit.reshape(len(lit), -1) @ factors
-    return np.array([noise, (first * abs(waves.outgoing)).reshape(len(lit), -1).sum(axis=1)])

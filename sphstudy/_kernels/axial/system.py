@@ -144,9 +144,15 @@ class System:
         )
         half = geometry.gap / len(spheres)
         spectra = [
-            spectrum(m, sphere.orders(n).xi_ratio, waves, sphere.size + half, faint)
+            spectrum(m, sphere.xi_ratio(n), waves, sphere.size + half, faint)
             for sphere, n in spheres[: 1 if is_twin else 2]
         ] * (1 + is_twin)
+        bands = [u.band for u in spectra]
+        band = slice(min(b.start for b in bands), max(b.stop for b in bands))
+        spectra, fresnel = (
+            [u.within(band) for u in spectra],
+            None if fresnel is None else fresnel[band],
+        )
         if m:
             return [_Block(spectra, [a.ravel() for a in responses], fresnel, is_twin)]
         return [
@@ -161,14 +167,17 @@ class System:
 
     def incident(self, alone: list[Complex]) -> list[Complex]:
         """What the other body adds to each sphere's light. Both are on [source, order, kind]."""
-        added, geometry = [np.zeros(f.shape, complex) for f in alone], self._coupling.geometry
-        if geometry.films is None and len(alone) == 1:
-            return added
+        if self._coupling.geometry.films is None and len(alone) == 1:
+            return [np.zeros_like(alone[0])]
         if self._blocks is None:
-            return [np.full_like(g, np.nan) for g in added]
+            return [np.full_like(alone[0], np.nan)]
+        if self.m:
+            added = self._blocks[0].incident([f.reshape(len(f), -1) for f in alone])
+            return [g.reshape(len(g), -1, 2) for g in added]
+        added = [np.zeros_like(f) for f in alone]
         for kind, block in enumerate(self._blocks):
-            given = [f.reshape(len(f), -1) if self.m else f[..., kind] for f in alone]
-            if any(f.any() for f in given):
+            if any(f[..., kind].any() for f in alone):
+                given = [f[..., kind].copy() for f in alone]
                 for g, found in zip(added, block.incident(given), strict=True):
-                    (g.reshape(len(g), -1) if self.m else g[..., kind])[:] = found
+                    g[..., kind] = found
         return added

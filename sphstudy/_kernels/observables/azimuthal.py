@@ -21,12 +21,12 @@ def green(structure: Structure, m: int, source: Vector, rtol: float) -> Complex:
     for geometry, some in cells:
         starts, which = distinct(places, some)
         solver = Solver(Points(geometry, starts, False, exponent(rtol)), rtol)
-        found = np.zeros((len(starts.z), 3), complex)
+        found = np.zeros(3 * len(starts.z), complex)
         for solution in solver.only(m):
-            for _, direct, own, background, incident, outgoing in solution.spheres:
-                for received, sent in ((own, incident), (background, outgoing), (direct, own)):
-                    if received is not None and sent is not None:
-                        echo = np.einsum("cnk,cnk->c", received, sent)
-                        found[solution.rows] += 1j * solution.weight * echo
-        values[some] = np.where(solver.is_sound(), found, np.nan)[which]
+            for waves in solution.spheres:
+                (direct, own, _), echo = waves.light, waves.sums["echo"]
+                if direct is not None and own is not None:
+                    echo = echo + np.einsum("cnk,cnk->c", direct, own)
+                found[solution.among_all] += 1j * solution.weight * echo
+        values[some] = np.where(solver.is_sound(), found.reshape(-1, 3), np.nan)[which]
     return cells.block(values)

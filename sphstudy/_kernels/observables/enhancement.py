@@ -35,7 +35,7 @@ def enhancement(
         )
         if all(np.isfinite(array).all() for array in (*first.arrays, *second.arrays, gap)):
             found = _means(first, second, gap.item(), angles.reshape(-1, 1, 1), rtol)
-            values[:, *where] = found.reshape(3, *angles.shape, 2)
+            values[:, *where] = found.reshape(values[:, *where].shape)
     return dict(zip(("intensity", "raman", "hot_spot"), values, strict=True))
 
 

@@ -57,10 +57,10 @@ class Radiation:
             self._rules.append((beams, np.repeat(weights, 2, axis=1).T / (16 * math.pi**2)))
         self._sources, self._cones = sources, dict[int, tuple[Points, Cones]]()
         #: The power of each m that was solved; and the source's own in those m.
-        self._power, self._own = np.zeros((2, len(sources), sources.width, len(apertures) + 1))
+        self._power, self._own = np.zeros((2, len(sources) * sources.width, len(apertures) + 1))
 
     def add(self, solution: Solution) -> None:
-        sources, rows = solution.sources, solution.rows
+        sources, rows = solution.sources, solution.among_all
         for number, (beams, weights) in enumerate(self._rules):
             amplitude = far_field(beams, solution).T
             if isinstance(sources, Points):
@@ -81,11 +81,12 @@ class Radiation:
     @property
     def power(self) -> Real:
         """By item and component. Off the axis, a dipole's own waves go on to any m."""
-        sources, power = self._sources, self._power.copy()
+        sources, shape = self._sources, (len(self._sources), self._sources.width, -1)
+        power = self._power.reshape(shape).copy()
         if isinstance(sources, Points):
             is_left = (sources.places.rho > 0) | (not sources.geometry.spheres)
             left = np.flatnonzero(is_left & _is_outside(sources))
-            power[left] -= self._own[left]
+            power[left] -= self._own.reshape(shape)[left]
             for some in (left[i : i + _DIPOLES] for i in range(0, len(left), _DIPOLES)):
                 for beams, weights in self._rules:
                     squares = abs(beams.field(sources.places.take(some), sources.curl)) ** 2

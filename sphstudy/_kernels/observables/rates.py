@@ -10,13 +10,11 @@ from sphstudy._kernels.accuracy import EPSILON, ROUNDING_FLOOR
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axial.geometry import Geometry, Places
 from sphstudy._kernels.axial.points import Points
-from sphstudy._kernels.axial.solution import Amplitudes, Solver, exponent, tolerance
+from sphstudy._kernels.axial.solution import Solver, exponent
+from sphstudy._kernels.axial.sums import Amplitudes
 from sphstudy._kernels.observables.cells import Cells, Site, distinct, hosting
 from sphstudy._kernels.observables.radiation import Objective, Radiation
 from sphstudy._kernels.particle import Rates, Structure, Vector
-
-#: Down to this radiative rate, a darker one asks for more orders.
-_DARK = 1e-8
 
 
 def rates(
@@ -133,66 +131,43 @@ def _solve(
     apertures: Real,
     own_losses: Real,
     rtol: float,
-    *,
-    again: bool = True,
 ) -> Real:
     """Im and −Re/2 of the coupling's share in G, the power absorbed, and the powers radiated.
 
     They are by point and component. `own_losses` is what each sphere would absorb alone.
     """
     sources = Points(geometry, places, magnetic, exponent(rtol))
-    sources.skips_phi, spheres = True, len(geometry.spheres)
+    sources.skips_phi, spheres, orders = True, len(geometry.spheres), 0
     solver = Solver(sources, rtol, np.full((spheres, 2), np.inf))
     radiation = Radiation(sources, apertures, exponent(rtol))
-    green, losses = np.zeros((len(sources), 3), complex), np.zeros((2, *own_losses.shape))
-    orders = 0
+    green, absorbed = np.zeros(3 * len(sources), complex), np.zeros(3 * len(sources))
+    own_losses = own_losses.reshape(spheres, len(green))
+    beyond = own_losses.copy()  # In the orders that are not solved for
     for solution in solver if spheres else ():
         radiation.add(solution)
+        columns, weight = solution.among_all, solution.weight
         for i, waves in enumerate(solution.spheres):
-            green[solution.rows] += 1j * solution.weight * _echo(waves)
-            losses[:, i, *solution.rows] += solution.weight * _losses(waves)
+            green[columns] += 1j * weight * waves.sums["echo"]
+            absorbed[columns] += weight * waves.sums["loss"]
+            beyond[i, columns] -= weight * waves.sums["own_loss"]
             orders = max(orders, waves.incident.shape[1])
+            if sources.in_frame(i)[1].any():
+                absorbed[columns] += weight * _beat(waves)
     # Where the other body screens a sphere, rounding in the difference would swamp what is left.
-    beyond, rounding = (
-        own_losses - losses[1],
-        (ROUNDING_FLOOR + EPSILON * orders / 2) * abs(own_losses),
-    )
-    absorbed = (losses[0] + np.where(abs(beyond) > rounding, beyond, 0.0)).sum(axis=0)
-    values = np.array([green.imag, -green.real / 2, absorbed, *np.moveaxis(radiation.power, -1, 0)])
+    rounding = (ROUNDING_FLOOR + EPSILON * orders / 2) * abs(own_losses)
+    absorbed += np.where(abs(beyond) > rounding, beyond, 0.0).sum(axis=0)
+    powers = radiation.power.reshape(len(green), -1).T
+    values = np.array([green.imag, -green.real / 2, absorbed, *powers]).reshape(-1, len(sources), 3)
     values[:, ~solver.is_sound()] = np.nan
     values[:, places.rho == 0, 1] = values[:, places.rho == 0, 0]
-    # A dark rate is the square of what is left when amplitudes of order 1 cancel.
-    depth = np.sqrt(np.clip(6 * math.pi * values[3], _DARK, 1))
-    if again and len(
-        dark := np.flatnonzero((solver.truncation > tolerance(rtol) * depth).any(axis=1))
-    ):
-        tighter = min(rtol, 1e-4) * np.nanmin(depth[dark])
-        given = sources.take(dark).places, magnetic, apertures, own_losses[:, dark], tighter
-        values[:, dark] = _solve(geometry, *given, again=False)
     return values
 
 
-def _total(first: Any, second: Any) -> Any:
-    return np.einsum("cnk,cnk->c", first, second)
-
-
-def _echo(waves: Amplitudes) -> Any:
-    pairs = (waves.own, waves.incident), (waves.background, waves.outgoing)
-    return sum(_total(received, sent) for received, sent in pairs if received is not None)
-
-
-def _losses(waves: Amplitudes) -> Real:
-    """What these orders absorb, and what they would if the sphere were alone."""
-    table, direct, own, _, incident, _ = waves
-    lit = incident if direct is None else direct + incident
-    loss = table.loss.ravel()
-    found = np.zeros((2, len(lit)))
-    for row, light in enumerate((lit, direct)):
-        if light is not None:
-            found[row] = (light.real**2 + light.imag**2).reshape(len(lit), -1) @ loss
-    if own is not None and loss.any():  # From inside, the wave that leaves beats with `incident`.
-        inside = own if direct is None else own + table.response * direct
-        if inside.any():
-            mie = table.response * table.xi_inverse[:, None] ** 2
-            found[0] += _total(incident, inside - inside.conj() * (1 - 2 * mie)).real
-    return found
+def _beat(waves: Amplitudes) -> Any:
+    """What a sphere absorbs as the wave of a dipole inside it beats with the incident one."""
+    table, (direct, own, _) = waves.table, waves.light
+    if own is None or not table.loss.any():
+        return 0.0
+    inside = own if direct is None else own + table.response * direct
+    mie = table.response * table.xi_inverse[:, None] ** 2
+    return np.einsum("cnk,cnk->c", waves.incident, inside - inside.conj() * (1 - 2 * mie)).real

@@ -40,13 +40,12 @@ def cross_sections(
 def _solve(beams: Beams, apertures: Real, rtol: float) -> Real:
     """Extinction, absorption, and the powers scattered; by beam and polarisation."""
     solver, radiation = Solver(beams, rtol), Radiation(beams, apertures, exponent(rtol))
-    extinction, absorption = np.zeros((2, len(beams), 2))
+    extinction, absorption = np.zeros((2, 2 * len(beams)))
     is_closed, specular = beams.geometry.is_conservative, {}
     for solution in solver:
         radiation.add(solution)
         for waves in solution.spheres:
-            lit = abs(waves.incident.reshape(len(solution.columns), -1)) ** 2
-            absorption[solution.rows] += solution.weight * lit @ waves.table.loss.ravel()
+            absorption[solution.among_all] += solution.weight * waves.sums["loss"]
         if is_closed:
             continue
         # The optical theorem for each beam that leaves (Lytle et al., Phys. Rev. E 71, 056610).
@@ -59,7 +58,9 @@ def _solve(beams: Beams, apertures: Real, rtol: float) -> Real:
             beat = (amplitude.conj().T * [1, -1]).ravel()[own[0]] * far_field(against, solution)[
                 own
             ]
-            extinction[solution.rows] += solution.weight * (-1) ** solution.m * beat.real
-    powers = np.moveaxis(radiation.power, -1, 0)
+            extinction[solution.among_all] += solution.weight * (-1) ** solution.m * beat.real
+    powers = radiation.power.reshape(len(absorption), -1).T
     values = np.array([absorption + powers[0] if is_closed else extinction, absorption, *powers])
-    return np.where(solver.is_sound(), values / beams.index[:, None], math.nan)
+    return np.where(
+        solver.is_sound(), values.reshape(-1, len(beams), 2) / beams.index[:, None], math.nan
+    )

@@ -62,11 +62,12 @@ def _together(
     values = np.zeros((len(angle), probes.width, sources.width), complex)
     angles, of_angle = np.unique(angle, return_inverse=True)
     for solution in solver:
-        found = np.zeros((len(probes), probes.width, len(solution.items), sources.width), complex)
-        columns = np.divmod(solution.columns, sources.width)
-        found[..., *columns] = measure(solution).reshape(len(probes), probes.width, -1)
+        item, component = np.divmod(solution.among_all, sources.width)
+        items, item = np.unique(item, return_inverse=True)
+        found = np.zeros((len(probes), probes.width, len(items), sources.width), complex)
+        found[..., item, component] = measure(solution).reshape(len(probes), probes.width, -1)
         local = np.full(len(sources), -1)
-        local[solution.items] = np.arange(len(solution.items))
+        local[items] = np.arange(len(items))
         cells = slice(None) if local.min() == 0 else np.flatnonzero(local[of_source] >= 0)
         factors = (
             1j * solution.weight * azimuthal(solution.m, probes.is_odd, sources.is_odd, angles)

@@ -9,6 +9,7 @@ form), so that nothing cancels near the axis however high the order. m = 0 follo
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,24 +19,30 @@ from sphstudy._kernels.arrays import Real
 
 #: A function that starts below this is held in powers of it, until it has grown.
 FAINT = 2.0**-100
+_LOG_FAINT = math.log(FAINT)
 
 
 def coefficients(m: int, n_max: int) -> Real:
-    """For each order from max(m, 1), what `step` takes: n, 1/(n+m+1), Q's growth, 1/√(n(n+1))."""
-    m = max(m, 1)
+    """For each order from max(m, 1) to `n_max` at least: n, 1/(n+m+1), Q's growth, 1/√(n(n+1))."""
+    return _coefficients(max(m, 1), max(64, 1 << n_max.bit_length()))
+
+
+@lru_cache(maxsize=64)
+def _coefficients(m: int, n_max: int) -> Real:
     n = np.arange(m, n_max + 1.0)
     growth = np.sqrt((2 * n + 3) * (n + 1 + m) / ((2 * n + 1) * (n + 1 - m)))
-    return np.array([n, 1 / (n + m + 1), growth, 1 / np.sqrt(n * (n + 1))])
+    return np.column_stack([n, 1 / (n + m + 1), growth, 1 / np.sqrt(n * (n + 1))])
 
 
-def start(m: int, sine: Any, logarithm: Any = 0.0) -> tuple[Any, Real]:
-    """Q of the first order times exp(`logarithm`), as a number and a power of `FAINT`."""
-    m = max(m, 1)
-    if m > 1:
-        logarithm = logarithm + (m - 1) * np.log(sine + 1e-300)
-    powers = np.maximum(np.floor(np.real(logarithm) / math.log(FAINT)), 0) + 0 * sine.real
-    size = math.sqrt(math.prod(1 + 0.5 / k for k in range(1, m + 1)) / 2)
-    return size * np.exp(logarithm - powers * math.log(FAINT)), powers
+@inlined
+def start(m: int, sine: float, logarithm: float) -> tuple[float, float]:
+    """|Q| of the order m ≥ 1 times exp(`logarithm`), as a number and a power of `FAINT`."""
+    square = 0.5
+    for k in range(1, m + 1):
+        square *= 1 + 0.5 / k
+    logarithm += (m - 1) * math.log(sine + 1e-300)
+    power = float(int(logarithm / _LOG_FAINT)) if logarithm < 0 else 0.0
+    return math.sqrt(square) * math.exp(logarithm - power * _LOG_FAINT), power
 
 
 @inlined

@@ -9,7 +9,6 @@ come back. Over |ξ_n(ka)|, and carried to the other body, it is a narrow band: 
 e^(−κr) meets only the orders near κa. The band is kept as dense slabs.
 """
 
-import cmath
 import math
 from typing import NamedTuple
 
@@ -17,8 +16,8 @@ import numpy as np
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex, Real
-from sphstudy._kernels.waves import Waves, angular
-from sphstudy._kernels.waves.angular import FAINT, step
+from sphstudy._kernels.waves import Waves
+from sphstudy._kernels.waves.angular import FAINT, coefficients, start, step
 from sphstudy._special.complexes import norm, scaled
 
 #: Orders in a slab.
@@ -68,49 +67,91 @@ class Spectrum(NamedTuple):
             result[waves, orders] = amplitude
         return result
 
+    @property
+    def band(self) -> slice:
+        """The waves that meet any order."""
+        used = [waves for waves, _, amplitude in self.slabs if len(amplitude)] or [slice(0, 2)]
+        return slice(min(waves.start for waves in used), max(waves.stop for waves in used))
+
+    def within(self, band: slice) -> "Spectrum":
+        """Without the waves outside `band`."""
+        slabs = [
+            Slab(slice(waves.start - band.start, waves.stop - band.start), orders, amplitude)
+            for waves, orders, amplitude in self.slabs
+            if len(amplitude)
+        ]
+        return Spectrum(slabs, band.stop - band.start, self.orders)
+
     def half(self, kind: int) -> "Spectrum":
         """For m = 0: the electric orders and TM waves, or the magnetic and TE, which never mix."""
-        slabs = [Slab(_half(w), _half(o), u[kind::2, kind::2].copy()) for w, o, u in self.slabs]
+        slabs = [Slab(half(w), half(o), u[kind::2, kind::2].copy()) for w, o, u in self.slabs]
         return Spectrum(slabs, self.waves // 2, self.orders // 2)
 
 
-def _half(pairs: slice) -> slice:
+def half(pairs: slice) -> slice:
+    """From rows or columns to waves or orders."""
     return slice(pairs.start // 2, pairs.stop // 2)
 
 
 @compiled
-def _fill(
-    m: int, orders: Real, versine: Complex, sine: Complex, state: Complex, scales: Real, u: Complex
-) -> tuple[int, int]:
-    """Fill a slab, from the first wave that counts. Returns the range of those.
-
-    `state` holds Q and d of each wave. `scales` has the power of `FAINT` that they still lack, or
-    −1 once the wave has counted, and the |Q|² from which it counts.
+def _begin(m: int, xi_ratio: Real, waves: Waves, path: float, faint: float, state: Complex) -> None:
+    """`state` gets Q and d of each wave, the power of `FAINT` that they still lack, and the |Q|²
+    from which the wave counts.
     """
-    first, last, level = -1, 0, max(m, 1.0)
-    for j in range(len(versine)):
-        q, d, power, least = state[0, j], state[1, j], scales[0, j], scales[1, j]
-        for i in range(orders.shape[1]):
-            size = norm(q) + norm(d)
+    level, offset, largest = m if m else 1, 0.0, 0.0
+    for n in range(level):
+        offset += math.log(xi_ratio[n])
+    carrier = (
+        complex(math.cos(path), math.sin(path)) if m else complex(math.sin(path), -math.cos(path))
+    )
+    for j in range(len(state)):
+        versine, sine, weight = waves.versine[j], waves.sine[j], waves.weight[j]
+        size, power = start(level, math.sqrt(norm(sine)), offset + path * versine.imag)
+        size *= math.sqrt(2 * math.sqrt(norm(weight)))
+        turn = (level - 1) * math.atan2(sine.imag, sine.real) - path * versine.real
+        half = math.atan2(weight.imag, weight.real) / 2
+        phase = complex(math.cos(turn), math.sin(turn)) * complex(math.cos(half), math.sin(half))
+        state[j, 0], state[j, 1], state[j, 2] = scaled(phase * carrier, size), 0, power
+        if power == 0 and size * size * (1 + norm(versine)) > largest:
+            largest = size * size * (1 + norm(versine))
+    largest = largest if largest * level < 1 else 1 / level
+    for j in range(len(state)):
+        state[j, 3] = faint * faint * largest / (1 + norm(waves.versine[j])) + FAINT * FAINT
+
+
+@compiled
+def _fill(
+    m: int, xi_ratio: Real, waves: Waves, orders: Real, begin: int, state: Complex, u: Complex
+) -> tuple[int, int]:
+    """Fill a slab from the first wave that counts, whose power becomes −1. Returns their range."""
+    first, last, level = -1, 0, m if m else 1
+    for j in range(len(state)):
+        q, d, power, least = state[j, 0], state[j, 1], state[j, 2].real, state[j, 3].real
+        for i in range(u.shape[1] // 2):
+            size, order = norm(q) + norm(d), orders[begin + i]
             if size < (least if power < 0 else FAINT**4):
                 q = d = 0j
                 break
             if power > 0 and size > 1:
                 q, d, power, size = scaled(q, FAINT), scaled(d, FAINT), power - 1, 0.0
-            slope, above, d = step(level, orders[0, i], orders[1, i], versine[j], q, d)
+            slope, above, d = step(float(level), order[0], order[1], waves.versine[j], q, d)
             if power <= 0 and size >= least:
                 if last <= j:
-                    first = j if first < 0 else first
-                    u[2 * (max(last, first) - first) : 2 * (j + 1 - first)] = 0
+                    first, last = (j, j) if first < 0 else (first, last)
+                    for row in range(2 * (last - first), 2 * (j + 1 - first)):
+                        for column in range(u.shape[1]):
+                            u[row, column] = 0
                     last, power = j + 1, -1.0
-                pi, tau = scaled(q, m * orders[3, i]), scaled(slope, orders[3, i])
-                tau, row = tau if m else -sine[j] * q, 2 * (j - first)
+                pi, row = scaled(q, m * order[3]), 2 * (j - first)
+                tau = scaled(slope, order[3]) if m else -waves.sine[j] * q
                 u[row, 2 * i], u[row, 2 * i + 1] = tau, complex(pi.imag, -pi.real)
                 u[row + 1, 2 * i], u[row + 1, 2 * i + 1] = pi, complex(tau.imag, -tau.real)
-            q = complex(above.imag * orders[2, i], -above.real * orders[2, i])
-            d = complex(d.imag * orders[2, i], -d.real * orders[2, i])
-        state[0, j], state[1, j], scales[0, j] = q, d, power
-    return max(first, 0), last
+            n = level + begin + i
+            growth = order[2] * xi_ratio[n] if n < len(xi_ratio) else 0.0
+            q = complex(above.imag * growth, -above.real * growth)
+            d = complex(d.imag * growth, -d.real * growth)
+        state[j, 0], state[j, 1], state[j, 2] = q, d, power
+    return (first, last) if last else (0, 0)
 
 
 def spectrum(m: int, xi_ratio: Real, waves: Waves, path: float, faint: float = FAINT) -> Spectrum:
@@ -119,21 +160,13 @@ def spectrum(m: int, xi_ratio: Real, waves: Waves, path: float, faint: float = F
     `xi_ratio` is |ξ_{n−1}/ξ_n| from n = 1. Entries are left out below `faint`, or that much of the
     first order's largest.
     """
-    lowest, count = max(m, 1), len(waves.weight)
-    orders = angular.coefficients(m, len(xi_ratio))
-    orders[2, :-1] *= xi_ratio[lowest:]
-    logarithm = np.log(xi_ratio[:lowest]).sum() - 1j * path * waves.versine
-    state, scales = np.zeros((2, count), complex), np.empty((2, count))
-    state[0], scales[0] = angular.start(m, waves.sine, logarithm)
-    state[0] *= np.sqrt(2 * waves.weight) * (cmath.exp(1j * path) * (1 if m else -1j))
-    steepness = 1 + abs(waves.versine)
-    largest = (abs(state[0]) * steepness)[scales[0] == 0].max(initial=0)
-    scales[1] = np.maximum(faint * min(largest, 1 / math.sqrt(lowest)) / steepness, FAINT) ** 2
-    result = Spectrum([], 2 * count, 2 * orders.shape[1])
-    for begin in range(0, orders.shape[1], _SLAB):
-        some = orders[:, begin : begin + _SLAB].copy()
-        u = np.empty((2 * count, 2 * some.shape[1]), complex)
-        first, last = _fill(m, some, waves.versine, waves.sine, state, scales, u)
+    count, total = len(waves.weight), len(xi_ratio) + 1 - max(m, 1)
+    orders, state = coefficients(m, len(xi_ratio)), np.empty((count, 4), complex)
+    _begin(m, xi_ratio, waves, path, faint, state)
+    result = Spectrum([], 2 * count, 2 * total)
+    for begin in range(0, total, _SLAB):
+        u = np.empty((2 * count, 2 * min(_SLAB, total - begin)), complex)
+        first, last = _fill(m, xi_ratio, waves, orders, begin, state, u)
         ranges = slice(2 * first, 2 * last), slice(2 * begin, 2 * begin + u.shape[1])
         u = u[: 2 * (last - first)]
         result.slabs.append(Slab(*ranges, u.copy() if count > 512 else u))

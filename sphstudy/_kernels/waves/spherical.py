@@ -4,12 +4,13 @@ A field's components along ρ, φ and z each go as cos mφ or sin mφ, which is 
 and curl E's φ have the cosine. Turning the wave about the axis gives its partner, N_omn or M_emn.
 """
 
+import math
+
 import numpy as np
 
 from sphstudy._jit import compiled
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.waves import angular
-from sphstudy._kernels.waves.angular import FAINT, step
+from sphstudy._kernels.waves.angular import FAINT, coefficients, start, step
 from sphstudy._special.complexes import scaled
 
 
@@ -19,38 +20,42 @@ def spherical(m: int, radial: Complex, rho: Real, z: Real, curl: bool, rows: Int
     `radial` is as `sphere.green.radial` gives it, or the same for both kinds. `rows` says, for each
     point and component, into which row it goes; −1 is nowhere.
     """
-    r = np.hypot(rho, z)
-    sine, cosine = rho / (r + (r == 0)), (z + (r == 0)) / (r + (r == 0))
-    versine = np.where(cosine > 0, sine**2 / (1 + abs(cosine)), 1 - cosine)
-    orders = angular.coefficients(m, radial.shape[1])
-    points = np.array([sine, cosine, versine, *np.broadcast_arrays(*angular.start(m, sine))])
-    out = np.empty((rows.max() + 1, orders.shape[1], 2), complex)
-    _fill(m, int(curl), orders, points, radial, rows, out)
+    out = np.empty((rows.max() + 1, radial.shape[1] + 1 - max(m, 1), 2), complex)
+    _fill(m, int(curl), coefficients(m, radial.shape[1]), rho, z, radial, rows, out)
     return out
 
 
 @compiled
 def _fill(
-    m: int, curl: int, orders: Real, points: Real, radial: Complex, rows: Integer, out: Complex
+    m: int,
+    curl: int,
+    orders: Real,
+    rho: Real,
+    z: Real,
+    radial: Complex,
+    rows: Integer,
+    out: Complex,
 ) -> None:
     """The kind `curl` has the form N, with a radial component, and the other the form M."""
-    level, kinds, sign = max(m, 1), radial.shape[2], 1.0 - 2 * curl
+    level, kinds, sign = m if m else 1, radial.shape[2], 1.0 - 2 * curl
     of_n, of_m = curl % kinds, (1 - curl) % kinds
     for j in range(len(rows)):
-        sine, cosine, versine = points[0, j], points[1, j], points[2, j]
-        q, d, power = points[3, j], 0.0, points[4, j]
+        r = math.hypot(rho[j], z[j])
+        sine, cosine = (rho[j] / r, z[j] / r) if r else (0.0, 1.0)
+        versine = sine * sine / (1 + cosine) if cosine > 0 else 1 - cosine
+        (q, power), d = start(level, sine, 0.0), 0.0
         along_rho, along_phi, along_z = rows[j, 0], rows[j, 1], rows[j, 2]
-        for i in range(orders.shape[1]):
+        for i in range(out.shape[1]):
             if power > 0 and abs(q) > 1:
                 q, d, power = q * FAINT, d * FAINT, power - 1
-            slope, above, d = step(float(level), orders[0, i], orders[1, i], versine, q, d)
-            scale = orders[3, i] if power == 0 else 0.0
+            slope, above, d = step(float(level), orders[i, 0], orders[i, 1], versine, q, d)
+            scale = orders[i, 3] if power == 0 else 0.0
             if m:
                 pi, tau = m * q * scale, slope * scale
-                legendre = sine * q * scale * orders[0, i] * (orders[0, i] + 1)
+                legendre = sine * q * scale * orders[i, 0] * (orders[i, 0] + 1)
             else:
                 pi, tau, legendre = 0.0, -sine * q, slope + cosine * q
-            q, d, n = above * orders[2, i], d * orders[2, i], level - 1 + i
+            q, d, n = above * orders[i, 2], d * orders[i, 2], level - 1 + i
             outward, polar = scaled(radial[j, n, of_n, 2], legendre), radial[j, n, of_n, 1]
             across = radial[j, n, of_m, 0]
             if along_rho >= 0:
