@@ -15,9 +15,11 @@ from scipy.fft import dct
 
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.particle import Particle
-from sphstudy._kernels.sphere.light.amplitudes import PLANE_WAVE
-from sphstudy._kernels.sphere.light.series import Points, layers_of, spherical_sums
-from sphstudy._kernels.sphere.light.truncation import for_plane_wave, wave_orders
+from sphstudy._kernels.sphere.faces import is_complete, pack
+from sphstudy._kernels.sphere.green.series import sum_series
+from sphstudy._kernels.sphere.green.sources import plane_waves
+from sphstudy._kernels.sphere.green.sums import Points
+from sphstudy._kernels.sphere.green.truncation import wave_orders
 
 #: Nodes handled at a time, so that the temporary arrays stay in the processor's cache.
 _BATCH = 2**14
@@ -86,19 +88,19 @@ def _fejer(count: int) -> _Rule:
 def _intensities(
     lit: Lit, distance: Real, shape: tuple[int, ...], cells: Any, rule: _Rule, rtol: float
 ) -> tuple[Real, Real]:
-    """A and B [cell, node]."""
+    """A and B [cell, node]. Both show in the field at φ = 45°."""
 
     def by_row(array: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(array, shape).flat[cells]
 
-    with np.errstate(invalid="ignore"):
-        layers, gap = layers_of(*lit, by_row), by_row(distance)
-        r = layers.radii[:, -2:-1] + gap[:, None]
-        points = Points(*(array.copy() for array in np.broadcast_arrays(r, rule.cos, rule.sin)))
-        truncation = for_plane_wave(layers.packed.faces, points.r, rtol)
-        sums = spherical_sums(layers, PLANE_WAVE, gap, points, truncation)
-        wave = np.exp(1j * (layers.k[:, -1:].real * r * rule.cos))
-    radial, polar, azimuthal = (
-        abs(sums[..., i] + wave * part) ** 2 for i, part in enumerate((rule.sin, rule.cos, 1))
-    )
-    return radial + polar, azimuthal
+    with np.errstate(all="ignore"):
+        packed = pack(*lit, by_row)
+        size = packed.faces["size"][:, -1:]
+        r = size * (1 + by_row(distance) / by_row(lit.particle.outer_radius))[:, None]
+        layer = np.where(np.isfinite(r) & is_complete(packed.faces)[:, None], 0, -1)
+        across, n_max = rule.sin * np.sqrt(0.5), wave_orders(size, rtol)
+        parts = np.broadcast_arrays(across, across, rule.cos, r, layer, n_max, 0 * n_max)
+        points = Points._make(part.copy() for part in parts)
+        x, y, z = np.moveaxis(sum_series(packed, plane_waves(len(r)), points, False)[..., 0], 2, 0)
+        x += np.exp(1j * (r * rule.cos))
+    return abs(x + y) ** 2 + 2 * abs(z) ** 2, abs(x - y) ** 2

@@ -19,8 +19,8 @@ from sphstudy._kernels.axes import flat
 from sphstudy._kernels.particle import Particle
 from sphstudy._kernels.sphere.crossing import Face, local_core, wronskian
 from sphstudy._kernels.sphere.faces import Packed, Records, is_complete, pack
-from sphstudy._kernels.sphere.light.series import NO_WIDTH
-from sphstudy._kernels.sphere.light.truncation import exponent_for
+from sphstudy._kernels.sphere.green.series import NO_WIDTH
+from sphstudy._kernels.sphere.green.truncation import exponent_for
 from sphstudy._kernels.sphere.response import entry, fill_t_matrix, outwards
 from sphstudy._kernels.sphere.table import blocks_for, empty, locate
 from sphstudy._notices import report_nan
