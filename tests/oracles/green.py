@@ -33,7 +33,11 @@ class Green:
         """The layer, counted from the core, k1·r, and the waves there."""
         radius = radius or mp.mpf(1e-300)
         layer = sum(radius >= face * (1 - mp.mpf(1e-15)) for face in self.sphere.radii)
-        return layer, self.k * radius, _waves(self.sphere.k[layer] * radius, self.top)
+        z = self.sphere.k[layer] * radius
+        if abs(z) < 1e18:
+            return layer, self.k * radius, _waves(z, self.top)
+        far = {n: mp.expj(z - (n + 1) * mp.pi / 2) for n in range(1, self.top + 1)}
+        return layer, z, {n: (0, 0, xi, 1j * z * xi) for n, xi in far.items()}  # ψ has no weight.
 
     @mp.workdps(DIGITS)
     def radial(self, radius):

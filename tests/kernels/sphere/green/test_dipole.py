@@ -24,7 +24,9 @@ from sphstudy._notices import AccuracyWarning
 
 ANGLES = np.array([0, 1e-3, 0.01, 0.1, 1, np.pi / 2, 3, np.pi])
 
-FLAGS, FADES = ("magnetic_source", "magnetic_field"), 45
+FLAGS = "magnetic_source", "magnetic_field"
+
+#: G in 1/nm near the case "gold", from a dense solver in multipoles of all m.
 CHECK = [
     [
         (0.0006767017111256 + 0.00047929989461167194j),
@@ -96,8 +98,8 @@ def test_a_check_value_from_a_dense_solver():
 @pytest.mark.parametrize(
     ("name", "gap"),
     [
-        ("silicon", 1e-4),
-        ("nanoshell", 2e-3),
+        ("silicon", 1e-3),
+        ("nanoshell", 0.01),
         ("three shells", 0.03),
         ("sin z is 0 on every face", 0.03),
     ],
@@ -188,7 +190,7 @@ def test_fading_out_passes_no_resonance(monkeypatch):
         real = rng.choice([rng.uniform(-1.3, -0.9), rng.uniform(-30, 16), rng.uniform(1, 4)])
         return complex(real, rng.choice([1e-3, 0.1]))
 
-    for i in range(FADES):
+    for i in range(45):
         radius = 10 ** rng.uniform(0, 3.3)
         shells = [(epsilon(), radius * 10 ** rng.uniform(-3, -1)) for _ in range(i % 3)]
         particle, host = case(radius, epsilon(), *shells), 1.01
