@@ -186,7 +186,6 @@ def _cross_face(face: Face, block: Record, inwards: bool, magnetic: bool) -> Non
         growing, fading = (m.xx, m.pp) if inwards else (m.pp, m.xx)
         inverse = reciprocal(m.px - t * fading)
         gain = wronskian(n, z2, load(side.u, j), load(side.s, j)) * inverse
-        store(block.behind.magnetic if magnetic else block.behind.electric, j, t)
         store(kind.t, j, (growing - t * m.xp) * inverse)
         kind.absorbed[j] *= norm(gain * weight)
         kind.radiated[j] *= norm(gain * weight)

@@ -51,7 +51,6 @@ BLOCK = record(
     poles=complex,  # A function of n with the particle's poles and no others
     regular=_SOLUTION,
     outgoing=_SOLUTION,
-    behind=record(NODES, electric=complex, magnetic=complex),  # t before it crossed the interface
     electric=_ENTRY,
     magnetic=_ENTRY,
     xi_ratio=complex,  # ξ_{n−1}(x)/ξ_n(x)

@@ -11,11 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.particle import Particle, Vector
 from sphstudy._kernels.sphere import limits
 from sphstudy._kernels.sphere.emission import rates
 from sphstudy._kernels.sphere.green.sources import frame_about
+
+#: A point this near to a source, over its distance from the centre, is on it.
+_ON_SOURCE = 4 * EPSILON
 
 #: Rounding turns the tensor by about 1e-15 · min(1, k1·R). The rates take over where the real part
 #: times that minimum is this many times the whole imaginary part ...
@@ -39,7 +43,9 @@ def amend_diagonal(
 ) -> None:
     """Amend in place the `tensor` that `dipole` found for these arguments."""
     block = tensor.shape[:-2]
-    same = (source.x == point.x) & (source.y == point.y) & (source.z == point.z)
+    near = _ON_SOURCE * source.length
+    x, y, z = (abs(end - start) <= near for start, end in zip(source, point, strict=True))
+    same = x & y & z
     if not same.any():
         return
     cells = np.broadcast_to(same, block).copy()

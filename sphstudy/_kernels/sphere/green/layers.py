@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import borrowing
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.sphere.crossing import face_of, mismatch, wronskian
 from sphstudy._kernels.sphere.faces import Packed, Records
@@ -215,13 +216,13 @@ def _fill_coefficients(
 
     On a face at x, Ψ is x/W times its amplitude, which leads to the t of `crossing` and back.
     """
-    n_max = outer_ratio.shape[1]
+    n_max, steps = outer_ratio.shape[1], 0
     for i in range(len(outer_ratio)):
         face, x = face_of(faces[i]), faces[i].size
         z2_in, z2_out = scaled(face.inner, x * x), scaled(face.outer, x * x)
         step, u_in, u_out, change = scaled(face.contrast, x * x), 0j, 0j, 0j
         for n in range(max(recurrence_start(n_max, z2_in), recurrence_start(n_max, z2_out)), 0, -1):
-            order = float(n)
+            order, steps = float(n), pace(steps, 1)
             u_in, u_out, change = step_down(order, z2_in, z2_out, step, u_in, u_out, change)
             if n > n_max:
                 continue

@@ -20,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import borrowing, compiled, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.sphere.faces import Records
 from sphstudy._kernels.sphere.green.layers import Waves
@@ -58,9 +59,6 @@ _POINTS = record(
 
 #: Orders times lanes, beyond which long series take fewer lanes.
 _ROOM = 2**17
-
-#: Orders times points, after which the compiled loop returns so that Ctrl-C is heard.
-_PATIENCE = 10**8
 
 
 class Points(NamedTuple):
@@ -168,6 +166,47 @@ def _scatter(frames: Frames, row: int, axial: bool, count: int, at: Record, out:
                 out[row, np.uint64(point), i, column] += value + scaled(z, basis[row, 2, i])
 
 
+@compiled
+def _sum_orders(
+    k: complex,
+    inner: float,
+    outer: float,
+    inner_ratio: Complex,
+    outer_ratio: Complex | None,
+    particle: int,
+    amplitudes: Waves,
+    source: int,
+    axial: bool,
+    count: int,
+    at: Record,
+    u: Complex,
+) -> int:
+    """Sum the series in `count` lanes. Returns the number of orders."""
+    count, n_max, whole = min(count, LANES), 0, math.inf
+    (regular, outgoing), is_core, k2 = amplitudes, inner_ratio.shape[1] == 0, k * k
+    for j in range(count):
+        n_max, whole = max(n_max, int(at.n_max[j])), min(whole, at.n_max[j] - at.fade[j])
+    _start_sums(count, at)
+    start_outgoing(k, inner, is_core, count, at.radii)
+    if outer_ratio is not None:
+        start_regular(k, outer, n_max, count, at.radii, u)
+    for n in range(1, n_max + 1):
+        if not is_core:
+            advance_outgoing(n, k2, inner_ratio[particle, n - 1], count, at.radii)
+        if outer_ratio is not None:
+            advance_regular(n, outer_ratio[particle, n - 1], count, at.radii, u)
+        if n > whole:
+            for j in range(count):
+                at.weight[j] = weight(at.n_max[j] - n, at.fade[j])
+        a_w, b_w = regular[source, 0, n - 1], outgoing[source, 0, n - 1]
+        a_v, b_v = regular[source, 1, n - 1], outgoing[source, 1, n - 1]
+        for j in range(count):
+            w, slope = radial_function(n, k2, a_w, b_w, outer_ratio, at.radii, j)
+            v = radial_function(n, k2, a_v, b_v, outer_ratio, at.radii, j)[0]
+            _add_order(n, axial, w, slope, scaled(v, at.radii.r[j]), at, j)
+    return n_max
+
+
 @borrowing
 def _add(
     k: Complex,
@@ -180,47 +219,20 @@ def _add(
     group: Group,
     points: Points,
     frames: Frames,
-    cell: int,
-    room: Records,
+    work: Records,
     u: Complex,
     out: Complex,
-) -> int:
-    """Work through the group's points from the flat index `cell` on. Returns how far it got."""
-    width, work, is_core, axial = points.r.shape[1], 0, inner_ratio.shape[1] == 0, group.axial
-    (regular, outgoing), at = amplitudes, room[0]
-    while cell < len(group.row) * width and work < _PATIENCE:
-        source = cell // width
-        row, i = group.row[source], group.particle[source]
-        count, reached = _gather(points, row, cell - source * width, layer, len(u), at)
-        count, cell, n_max, whole = min(count, LANES), source * width + reached, 0, math.inf
-        if count == 0:
-            continue
-        for j in range(count):
-            n_max, whole = max(n_max, int(at.n_max[j])), min(whole, at.n_max[j] - at.fade[j])
-        k2, work = (
-            k[i] * k[i],
-            work + (count + 8) * (n_max + int(abs(k[i].real) * outer[i] if layer else 0)),
-        )
-        _start_sums(count, at)
-        start_outgoing(k[i], inner[i], is_core, count, at.radii)
-        if outer_ratio is not None:
-            start_regular(k[i], outer[i], n_max, count, at.radii, u)
-        for n in range(1, n_max + 1):
-            if not is_core:
-                advance_outgoing(n, k2, inner_ratio[i, n - 1], count, at.radii)
-            if outer_ratio is not None:
-                advance_regular(n, outer_ratio[i, n - 1], count, at.radii, u)
-            if n > whole:
-                for j in range(count):
-                    at.weight[j] = weight(at.n_max[j] - n, at.fade[j])
-            a_w, b_w = regular[source, 0, n - 1], outgoing[source, 0, n - 1]
-            a_v, b_v = regular[source, 1, n - 1], outgoing[source, 1, n - 1]
-            for j in range(count):
-                w, slope = radial_function(n, k2, a_w, b_w, outer_ratio, at.radii, j)
-                v = radial_function(n, k2, a_v, b_v, outer_ratio, at.radii, j)[0]
-                _add_order(n, axial, w, slope, scaled(v, at.radii.r[j]), at, j)
-        _scatter(frames, row, axial, count, at, out)
-    return cell
+) -> None:
+    at, steps = work[0], 0
+    for source in range(len(group.row)):
+        row, i, first = group.row[source], group.particle[source], 0
+        while first < points.r.shape[1]:
+            count, first = _gather(points, row, first, layer, len(u), at)
+            if count > 0:
+                tables = k[i], inner[i], outer[i], inner_ratio, outer_ratio, i
+                n_max = _sum_orders(*tables, amplitudes, source, group.axial, count, at, u)
+                _scatter(frames, row, group.axial, count, at, out)
+                steps = pace(steps, count * n_max)
 
 
 def add_waves(
@@ -237,7 +249,5 @@ def add_waves(
     The two kinds of the `amplitudes` are W and V.
     """
     size = 2 * amplitudes.regular.shape[2] + 1
-    room, u = np.empty(1, _POINTS), np.empty(size * min(LANES, 1 + _ROOM // size), complex)
-    cell = 0
-    while cell < len(group.row) * points.r.shape[1]:
-        cell = _add(*tables, layer, amplitudes, group, points, frames, cell, room, u, out)
+    work, u = np.empty(1, _POINTS), np.empty(size * min(LANES, 1 + _ROOM // size), complex)
+    _add(*tables, layer, amplitudes, group, points, frames, work, u, out)

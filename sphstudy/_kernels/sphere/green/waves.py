@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import borrowing, compiled, inlined
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.sphere.faces import Records
 from sphstudy._special.complexes import magnitude, reciprocal, scaled
@@ -83,11 +84,8 @@ def advance_outgoing(n: int, k2: complex, ratio: complex, count: int, at: Record
     """Take Ξ to order `n`."""
     product = k2 * ratio
     for j in range(count):
-        over_z, times_z, old = (
-            scaled(ratio, at.inverse[j]),
-            scaled(product, at.r[j]),
-            load(at.xi, j),
-        )
+        over_z, times_z = scaled(ratio, at.inverse[j]), scaled(product, at.r[j])
+        old = load(at.xi, j)
         xi, below = step_outgoing(float(n), over_z, times_z, old, load(at.below, j))
         counts = magnitude(old) > NEGLIGIBLE
         store(at.xi, j, xi if counts else 0j)
@@ -97,12 +95,12 @@ def advance_outgoing(n: int, k2: complex, ratio: complex, count: int, at: Record
 @compiled
 def start_regular(k: complex, outer: float, n_max: int, count: int, at: Record, u: Complex) -> None:
     """Set Ψ to order 0, but for a factor r, and u[n·count + lane] to u_n(kr) up to `n_max`."""
-    count, largest, k2 = min(count, LANES), 0.0, k * k
+    count, largest, k2, steps = min(count, LANES), 0.0, k * k, 0
     for j in range(count):
         largest = max(largest, at.r[j])
         store(at.u, j, 0j)
     for n in range(recurrence_start(n_max, scaled(k2, largest * largest)), -1, -1):
-        row = np.uint64(min(n, n_max) * count)
+        row, steps = np.uint64(min(n, n_max) * count), pace(steps, 1)
         for j in range(count):
             value = step_u(float(n), scaled(k2, at.r[j] * at.r[j]), load(at.u, j))
             u[row + np.uint64(j)] = value
@@ -159,7 +157,7 @@ def _tabulate(
     u: Complex,
     out: Complex,
 ) -> None:
-    at = work[0]
+    at, steps = work[0], 0
     first, n_max, is_core = 0, out.shape[1], inner_ratio.shape[1] == 0
     while first < len(where):
         i, count = particle[where[first]], 0
@@ -183,7 +181,7 @@ def _tabulate(
                     point = np.uint64(where[np.uint64(first + j)])
                     out[point, column, f, 0] = value * scaled(factors[f], at.r[j])
                     out[point, column, f, 1], out[point, column, f, 2] = slope, value
-        first += count
+        first, steps = first + count, pace(steps, count * n_max)
 
 
 def tabulate(

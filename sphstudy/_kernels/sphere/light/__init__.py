@@ -1,4 +1,4 @@
-"""Light on a particle: cross sections, the field anywhere, and its means over a shell of points.
+"""A plane wave on a particle: cross sections, and means of the field over a shell of points.
 
-All take the particle's T-matrix from `response`. docs/internals/light.md has the method.
+Both take the particle's T-matrix from `response`. docs/internals/light.md has the method.
 """

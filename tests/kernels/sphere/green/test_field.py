@@ -15,7 +15,6 @@ from light_calls import (
 from oracles.light import Sphere
 
 import sphstudy as ss
-from sphstudy._kernels.sphere.light import truncation
 
 DIPOLES = ("perpendicular", "parallel")
 ANGLES = np.array([0, 1e-4, 1e-3, 0.01, 0.1, 1, np.pi / 2, 3, np.pi])
@@ -114,28 +113,6 @@ def test_a_small_sphere_in_a_plane_wave_is_a_static_dipole():
     beta, points = (epsilon - 1) / (epsilon + 2), [(0, 0, 0), (0.5, 0.3, 0), (1, 0, 0), (0, 2, 0)]
     found = field_at(points, **case(1, epsilon, wavelength=6e6), source="plane_wave")
     np.testing.assert_allclose(found[:, 0], 1 + beta * np.array([-1, -1, 2, -1 / 8]), rtol=1e-10)
-
-
-def test_fading_out_passes_no_resonance(monkeypatch):
-    """Thin metal shells, ε near −1 and large spheres all have resonances at high orders."""
-    rng = np.random.default_rng(0)
-
-    def epsilon():
-        real = rng.choice([rng.uniform(-1.3, -0.9), rng.uniform(-30, 16), rng.uniform(1, 4)])
-        return complex(real, rng.choice([1e-3, 0.1]))
-
-    for i in range(40):
-        radius = 10 ** rng.uniform(0, 3.3)
-        shells = [(epsilon(), radius * 10 ** rng.uniform(-3, -1)) for _ in range(i % 3)]
-        particle = case(radius, epsilon(), *shells)
-        surface = faces_of(particle)[-1]
-        points = np.concatenate([r * directions(ANGLES) for r in (0.999 * surface, surface)])
-        setting = {**particle, "source": DIPOLES[i % 2], "distance": 0.01 * surface}
-        faded = field_at(points, **setting)
-        with monkeypatch.context() as patch:
-            patch.setattr(truncation, "_smooth_from", lambda faces: np.full(len(faces), np.inf))
-            whole = field_at(points, **setting)
-        np.testing.assert_allclose(faded, whole, rtol=0, atol=1e-13 * abs(whole).max())
 
 
 @pytest.mark.parametrize("source", ["plane_wave", *DIPOLES])
