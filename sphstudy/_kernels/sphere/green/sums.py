@@ -120,7 +120,9 @@ def _start_sums(count: int, at: Record) -> None:
         rho, length = math.sqrt(rho2), math.sqrt(rho2 + z * z)
         cos, sin = (z / length, rho / length) if length > 1e-100 else (1.0, 0.0)
         store(at.azimuth, j, scaled(across, 1 / rho) if rho > 1e-140 else 1 + 0j)
-        at.cos[j], at.sin[j], at.versine[j] = cos, sin, sin * sin / (1 + abs(cos))
+        at.cos[j], at.sin[j] = cos, sin
+        # Its rounding shifts the phase of order n by n times as much: each form is the closer one.
+        at.versine[j] = 1 - abs(cos) if abs(cos) < 0.75 else sin * sin / (1 + abs(cos))
         at.y[j], at.d[j], at.weight[j] = 1.0, 0.0, 1.0
     clear(at.radial)
     clear(at.polar)
