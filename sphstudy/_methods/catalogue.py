@@ -86,7 +86,7 @@ METHODS = (
     ),
     Method(
         FULL_WAVE,
-        {F.LAYERED, F.WAVE, F.TILTED},
+        _ANY_PARTICLE | {F.WAVE, F.TILTED},
         sphere.review_enhancement,
         {"enhancement": sphere.solve_enhancement},
     ),

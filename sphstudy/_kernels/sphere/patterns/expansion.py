@@ -22,7 +22,7 @@ from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.axes import Matrix, flat
 from sphstudy._kernels.particle import Particle
 from sphstudy._kernels.sphere.faces import Records, is_complete, pack
-from sphstudy._kernels.sphere.light.series import NO_WIDTH
+from sphstudy._kernels.sphere.green.series import NO_WIDTH
 from sphstudy._kernels.sphere.response import responses
 from sphstudy._notices import report_nan
 from sphstudy._special.complexes import norm, scaled

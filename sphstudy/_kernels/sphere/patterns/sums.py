@@ -17,7 +17,7 @@ from sphstudy._jit import borrowing, compiled
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.sphere.faces import Records
-from sphstudy._kernels.sphere.light.truncation import exponent_for, wave_orders
+from sphstudy._kernels.sphere.green.truncation import exponent_for, wave_orders
 from sphstudy._kernels.sphere.patterns.expansion import Lit, expansions
 from sphstudy._special.complexes import norm, scaled
 from sphstudy._special.lanes import Record, clear, load, record, store
