@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 NAMES = ["quasistatic", "full_wave", "light", "field_map", "gaps", "coupled", "start_up"]
-NAMES += ["streaming", "writer", "signals"]
+NAMES += ["patterns", "streaming", "writer", "signals"]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 

@@ -12,7 +12,7 @@ import xarray as xr
 
 from sphstudy._kernels.accuracy import ROUNDING_FLOOR
 from sphstudy._notices import AccuracyWarning, did_you_mean, warn
-from sphstudy._scene.quantities import as_labels, converted, described, number
+from sphstudy._scene.quantities import as_labels, converted, described, whole
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -100,14 +100,7 @@ def _terms(value: Any, method: xr.DataArray) -> xr.DataArray:
             f"terms = {reprlib.repr(value)} needs a named method, such as method='spheroidal'. "
             "With method='auto', leave out terms and set rtol."
         )
-    parameter = number("terms", value)
-    values = parameter.values
-    if (bad := ~((values >= 1) & (values <= MOST_TERMS) & (values == np.floor(values)))).any():
-        raise ValueError(
-            f"terms must be whole numbers from 1 to {MOST_TERMS:,}, but has {values[bad][0]:g}."
-        )
-    parameter.data = values.astype(np.int64)
-    return parameter
+    return whole("terms", value, 1, MOST_TERMS)
 
 
 def tolerance(rtol: Any) -> float:

@@ -115,6 +115,18 @@ def number(name: str, value: Any, *, real: bool = True) -> xr.DataArray:
     return parameter
 
 
+def whole(name: str, value: Any, least: int, most: int) -> xr.DataArray:
+    """Whole numbers, such as orders."""
+    parameter = number(name, value)
+    values = parameter.values
+    if (bad := ~((values >= least) & (values <= most) & (values == np.floor(values)))).any():
+        raise ValueError(
+            f"{name} must be whole numbers from {least} to {most:,}, but has {values[bad][0]:g}."
+        )
+    parameter.data = values.astype(np.int64)
+    return parameter
+
+
 def converted(name: str, value: Any, unit: str) -> Any:
     """The numbers in `unit`. A plain float32 array is left as it is, for `as_labels`."""
     if getattr(value, "dtype", None) == np.float32 and split_units(value)[1] is None:

@@ -1,7 +1,6 @@
 """`multipoles`: a lone particle's Mie coefficients, and the share of each in the powers."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,13 +12,13 @@ from sphstudy._scene.emitters import DIPOLES, ELECTRIC, Emitter
 from sphstudy._scene.experiment import Block, Experiment, describe_source
 from sphstudy._scene.optics import PLANE_WAVE, PlaneWave, is_wave
 from sphstudy._scene.particles import Sphere
-from sphstudy._scene.quantities import Numbers, Words, number
+from sphstudy._scene.quantities import Numbers, Words, whole
 from sphstudy._scene.scene import Scene
 from sphstudy._scene.structure import describe_structure
 from sphstudy._solvers.signatures import solver
 from sphstudy._sweep import Chunks, Output, Reuse
 
-_HIGHEST = 1e15  # Doubles tell whole numbers apart up to here.
+_HIGHEST = 10**15  # Doubles tell whole numbers apart up to here.
 
 _KINDS = {"multipole": ("electric", "magnetic")}
 _COEFFICIENT = Output("coefficient", complex, "1", "Mie coefficient", dims=_KINDS)
@@ -79,36 +78,24 @@ def multipoles(
         Huffman's a_n and b_n. A wave also has `extinction`, `scattering` and `absorption`, in nm²;
         a dipole has `radiative` and `nonradiative`, over Γ0.
     """
-    if beside is not None or sphere is None:
+    if beside is not None:
         raise ValueError(
             f"multipoles is for a lone particle, but beside = {beside!r}: a second body mixes the "
             "orders. Leave out beside, or use ss.cross_sections or ss.emission for the totals."
-            if beside is not None
-            else "sphere = None has no multipoles. Give a sphere such as 'gold'."
         )
+    if sphere is None:
+        raise ValueError("sphere = None has no multipoles. Give a sphere such as 'gold'.")
     if distance is None and not is_wave(source):
         raise TypeError(
             f"distance is missing for source = {source!r}. Give it in nm from the surface."
         )
     scene = Scene(multipoles, rtol, chunks, reuse)
     scene.defaults_to_quasistatic = False
-    scene.option(_order(order))
+    scene.option(whole("order", order, 1, _HIGHEST))
     structure = describe_structure(scene, wavelength, radius, sphere, medium)
     light = describe_source(scene, structure, source, DIPOLES, distance, None, dipole)
     outputs = _COEFFICIENT, *(_OF_A_DIPOLE if isinstance(light, Emitter) else _OF_A_WAVE)
     return solve(scene, Experiment(structure, light), _block, outputs)
-
-
-def _order(value: Any) -> xr.DataArray:
-    parameter = number("order", value)
-    values = parameter.values
-    if (bad := ~((values >= 1) & (values <= _HIGHEST) & (values == np.floor(values)))).any():
-        raise ValueError(
-            f"order has the value {values[bad][0]:.15g}, but must be a whole number from 1, the "
-            f"dipole, to {_HIGHEST:g}."
-        )
-    parameter.data = values.astype(np.int64)
-    return parameter
 
 
 def _block(solve: Callable[..., Values], block: Block, rtol: float, order: np.ndarray) -> Values:

@@ -16,7 +16,7 @@ from sphstudy._scene.beside import Beside
 from sphstudy._scene.emitters import RADIAL, Orientations, Point, describe_emitter, orientations
 from sphstudy._scene.experiment import Block, Experiment
 from sphstudy._scene.particles import Sphere
-from sphstudy._scene.quantities import Numbers, Words, number
+from sphstudy._scene.quantities import Numbers, Words, whole
 from sphstudy._scene.scene import Scene
 from sphstudy._scene.structure import Structure
 from sphstudy._scene.window import describe_in_window
@@ -125,15 +125,7 @@ def _refuse(reason: str, **given: Any) -> None:
 
 
 def _whole(name: str, value: Any, least: int) -> xr.DataArray:
-    parameter = number(name, least if value is None else value)
-    values = parameter.values
-    if (bad := ~((values >= least) & (values <= _LARGEST) & (values == np.floor(values)))).any():
-        raise ValueError(
-            f"{name} must be whole numbers from {least} to {_LARGEST:,}, but has "
-            f"{values[bad][0]:g}."
-        )
-    parameter.data = values.astype(np.int64)
-    return parameter
+    return whole(name, least if value is None else value, least, _LARGEST)
 
 
 def _block(

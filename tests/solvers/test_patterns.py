@@ -219,8 +219,8 @@ def test_a_negative_loss_is_nan_as_in_the_totals(solver, given):
 @pytest.mark.parametrize(
     ("solver", "given", "message"),
     [
-        (ss.multipoles, {"order": [1, 0]}, "order has the value 0, but must be a whole number"),
-        (ss.multipoles, {"order": 1.5}, "order has the value 1.5"),
+        (ss.multipoles, {"order": [1, 0]}, "order must be whole numbers from 1 .* has 0"),
+        (ss.multipoles, {"order": 1.5}, "order must be whole .* has 1.5"),
         (ss.multipoles, {"order": 1, "beside": ss.neighbour(2)}, "lone particle.*second body"),
         (ss.multipoles, {"order": 1, "source": "x"}, "distance is missing"),
         (ss.multipoles, {"order": 1e7, "source": "x", "distance": 1e-4}, "order reaches"),

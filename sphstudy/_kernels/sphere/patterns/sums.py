@@ -84,7 +84,7 @@ def _sum(
 ) -> None:
     """Row `rows[i]` has `lengths[i]` orders of `series[i]`, and the directions `sets[rows[i]]`."""
     sums, width = work[0].sums, directions.shape[1]
-    nodes = width // power.shape[1]
+    nodes = width // len(power)
     for first in range(0, width, _LANES):
         count = min(_LANES, width - first)
         for i in range(len(rows)):
@@ -96,11 +96,11 @@ def _sum(
             column, node, total = first // nodes, first % nodes, 0.0
             for j in range(count):
                 s2, s1 = scaled(load(sums.s2, j), at[j, 2]), scaled(load(sums.s1, j), at[j, 3])
-                total = power[row, column] if j == 0 and node else total
-                power[row, column] = total = total + (norm(s1) + norm(s2))
+                total = power[column, row] if j == 0 and node else total
+                power[column, row] = total = total + (norm(s1) + norm(s2))
                 if amplitude.shape[2]:
-                    amplitude[row, column, 0] = scaled(s2, at[j, 5]) + scaled(s1, at[j, 4])
-                    amplitude[row, column, 1] = scaled(s1, at[j, 5]) - scaled(s2, at[j, 4])
+                    amplitude[column, row, 0] = scaled(s2, at[j, 5]) + scaled(s1, at[j, 4])
+                    amplitude[column, row, 1] = scaled(s1, at[j, 5]) - scaled(s2, at[j, 4])
                 node += 1
                 if node == nodes:
                     column, node, total = column + 1, 0, 0.0
@@ -133,8 +133,8 @@ def patterns(lit: Lit, directions: Sequence[Directions | None], rtol: float) -> 
     sets = np.arange(math.prod(shared)).reshape(shared)
     layout, sets = Matrix([sets[..., None]], [np.broadcast_to(0, shape)]), matrix.by_row(sets)
     wanted = {i: np.stack([*map(layout.by_cell, d)], -1) for i, d in enumerate(directions) if d}
-    amplitudes = *matrix.shape, 2 * (shape[-1] == 1)
-    found = {i: Pattern(np.empty(matrix.shape), np.empty(amplitudes, complex)) for i in wanted}
+    cells, parts = matrix.shape[::-1], 2 * (shape[-1] == 1)  # A result has its directions first.
+    found = {i: Pattern(np.empty(cells), np.empty((*cells, parts), complex)) for i in wanted}
     missing, work = np.ones(matrix.shape[0], bool), np.empty(1, _WORK)
     for rows, outgoing, *_ in expansions(lit, matrix, matrix.by_row(last_orders(lit, rtol))):
         n, missing[rows] = np.arange(1.0, outgoing.shape[2] + 1), False
@@ -147,5 +147,5 @@ def patterns(lit: Lit, directions: Sequence[Directions | None], rtol: float) -> 
             table = np.empty(lengths.max(), _ANGULAR)
             _sum(series, lengths, rows, sets, at, work, table, *found[source])
     for power, amplitude in found.values():
-        power[missing], amplitude[missing] = np.nan, complex(np.nan, np.nan)
-    return [Pattern(*map(matrix.as_block, pattern)) for pattern in found.values()]
+        power[:, missing], amplitude[:, missing] = np.nan, complex(np.nan, np.nan)
+    return [Pattern(*(matrix.as_block(a.swapaxes(0, 1)) for a in both)) for both in found.values()]
