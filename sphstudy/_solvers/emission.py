@@ -87,7 +87,8 @@ def emission(
     intrinsic_lifetime
         Its measured lifetime there, in ns.
     rtol
-        The relative error allowed, in each quantity on its own.
+        The relative error allowed, in each quantity on its own. On a substrate that absorbs or
+        guides light, that of `nonradiative` is relative to `total`.
 
     Returns
     -------

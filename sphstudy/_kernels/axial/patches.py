@@ -111,7 +111,7 @@ class Patch:
             )
         if self._waves is None:
             return None
-        xi_ratio, faint = sphere.xi_ratio(n_max), math.exp(-self._exponent - 8)
+        xi_ratio, faint = sphere.xi_ratio(n_max), math.exp(-self._exponent - 3)
         return spectrum(m, xi_ratio, self._waves, geometry.face, faint)
 
     def _each_tile(self) -> Iterator[_Tile]:

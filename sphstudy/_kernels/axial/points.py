@@ -1,14 +1,19 @@
 """Dipoles at points. By reciprocity the same numbers say what they emit and what they receive."""
 
+import math
 from functools import cached_property
 
 import numpy as np
+import scipy
 
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.axial.geometry import Geometry, Light, Places
 from sphstudy._kernels.axial.patches import Patch, patches
 from sphstudy._kernels.sphere.green.radial import outgoing, radial
 from sphstudy._kernels.waves.spherical import spherical
+
+#: A taper leaves e to minus this of the waves, which is rounding.
+_TAPER = 37.0
 
 
 class Points:
@@ -51,7 +56,7 @@ class Points:
         geometry, rho = self.geometry, self.places.rho
         radii = np.full((len(geometry.spheres), 2, len(self)), np.inf)
         for i, sphere in enumerate(geometry.spheres):
-            z, layer, other = self.in_frame(i)
+            z, _, other = self.in_frame(i)
             r = np.hypot(rho, z)
             inverse = sphere.size**2 / (r + 1e-100)
             radii[i, 0] = np.where(other > 0, np.inf, np.maximum(r, inverse))
@@ -103,6 +108,22 @@ class Points:
         whole = np.zeros((len(columns), *values.shape[1:]), complex)
         whole[taken] = values
         return whole
+
+    def taper(self, m: int, i: int, n_max: int, columns: Integer) -> Real | None:
+        """Factors for the last of a point's own waves, if they have not died away by `n_max`.
+
+        They cancel at the gap, unless the point is there. Cut off at once they would not, so they
+        fade out with an erfc (Boyd's filter), over orders in which their phase turns many times.
+        """
+        sphere, point = self.geometry.spheres[i], columns // 3
+        angle = np.arctan2(self.places.rho, self.in_frame(i)[0])[point]
+        width = 4 * _TAPER / (angle + 1e-9)
+        is_cut = 2 * n_max * np.log(self.radii[i, 0, point] / sphere.size) < self.exponent + 15
+        if not (is_cut := is_cut & (2 * width < n_max)).any():
+            return None
+        left = (n_max - np.arange(max(m, 1), n_max + 1)) / width[:, None]
+        factors = scipy.special.erfc(math.sqrt(_TAPER) * (1 - 2 * left)) / 2
+        return np.where(is_cut[:, None], factors, 1.0)[..., None]
 
     def light(self, m: int, i: int, n_max: int, columns: Integer) -> Light:
         sphere, background = self.geometry.spheres[i], None

@@ -87,6 +87,7 @@ class Solver:
         self._has_failed, self._is_done = np.zeros((2, count), bool)
         is_dimer = self._geometry.films is None
         self._most = limits.MOST_ORDERS // 2 if is_dimer else limits.MOST_ORDERS_ON_SUBSTRATE
+        self._faint = math.exp(-self._exponent - 3)
         self._weights = [np.empty((2, 0))] * len(self._geometry.spheres)
 
     def is_sound(self) -> NDArray[np.bool_]:
@@ -114,7 +115,7 @@ class Solver:
             (self._sources.take(items), (width * items[:, None] + np.arange(width)).ravel())
             for items in (order[start : start + step] for start in range(0, len(order), step))
         ]
-        coupling = Coupling(self._geometry, self._exponent)
+        coupling = Coupling(self._geometry, self._exponent, self._faint)
         while m <= last:
             system, needed = System(coupling, m, [max(n, m + 2) for n in n_max]), []
             is_live = ~self._has_failed & ~(self._is_done & (m > resonant))
@@ -145,6 +146,9 @@ class Solver:
             decay = np.minimum(direct, mirrored) + mirrored
             is_hopeless = decay.min(axis=0) * self._most < self._exponent
             self._has_failed, decay[:, is_hopeless] = np.repeat(is_hopeless, 3), np.inf
+            # The waves of a point near a sphere but far from the gap cancel there.
+            ratios = np.minimum(mirrored, 1) / (3 * direct + 1e-3)
+            self._faint /= max(ratios.max(), 1) ** 3
             order, slowest = np.argsort(decay.min(axis=0)), decay.min()
             radii = [own[:, row.argmin()] for own, row in zip(sources.radii, decay, strict=True)]
         if geometry.films is not None and geometry.gap == 0:
@@ -206,10 +210,13 @@ class Solver:
         tables = [sphere.orders(n, m) for sphere, n in zip(spheres, system.n_max, strict=True)]
         lights = [sources.light(m, i, n, columns) for i, n in enumerate(system.n_max)]
         alone = []
-        for table, (_, own, background) in zip(tables, lights, strict=True):
+        for i, (table, (_, own, background)) in enumerate(zip(tables, lights, strict=True)):
             shape = len(columns), *table.loss.shape
             f = np.zeros(shape, complex) if background is None else background * -table.response
-            alone.append(f if own is None else np.add(f, own, out=f))
+            if own is not None and isinstance(sources, Points):
+                taper = sources.taper(m, i, system.n_max[i], columns)
+                f += own if taper is None else own * taper
+            alone.append(f)
         return [
             completed(
                 spheres[i].size,

@@ -92,8 +92,8 @@ class _Block:
 class Coupling:
     """The waves between the two bodies. Those of a substrate serve all systems that they can."""
 
-    def __init__(self, geometry: Geometry, exponent: float) -> None:
-        self.geometry, self.exponent, self._n_max = geometry, exponent, 0
+    def __init__(self, geometry: Geometry, exponent: float, faint: float) -> None:
+        self.geometry, self.exponent, self.faint, self._n_max = geometry, exponent, faint, 0
         self._waves: Waves | None = None
 
     def waves(self, n_max: list[int]) -> tuple[Waves, Complex | None] | None:
@@ -135,10 +135,7 @@ class System:
             return None
         (waves, fresnel), spheres = found, list(zip(geometry.spheres, self.n_max, strict=True))
         responses = [sphere.orders(n, m).response for sphere, n in spheres]
-        sizes, faint = (
-            [sphere.size for sphere, _ in spheres],
-            math.exp(-self._coupling.exponent - 8),
-        )
+        sizes, faint = [sphere.size for sphere, _ in spheres], self._coupling.faint
         is_twin = (
             fresnel is None and sizes[0] == sizes[1] and np.array_equal(responses[0], responses[1])
         )

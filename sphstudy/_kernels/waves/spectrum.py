@@ -21,7 +21,7 @@ from sphstudy._kernels.waves.angular import FAINT, coefficients, start, step
 from sphstudy._special.complexes import norm, scaled
 
 #: Orders in a slab.
-_SLAB = 96
+_SLAB = 64
 
 
 class Slab(NamedTuple):
