@@ -118,7 +118,7 @@ def _sum_bare(faces: Records, n_max: int, spheres: Record, ratios: Records) -> N
         if n <= n_max:
             copy(u, ratios[n])
     for n in range(1, n_max + 1):
-        copy(ratios[n], u)
+        u = ratios[n]
         for j in range(count):
             x, epsilon, order = spheres.x[j], load(spheres.epsilon, j), float(n)
             face = Face(x, epsilon, 1 + 0j, load(spheres.contrast, j), load(spheres.total, j))
