@@ -37,7 +37,7 @@ from sphstudy._kernels.sphere.green.waves import (
 )
 from sphstudy._special.complexes import scaled
 from sphstudy._special.lanes import Record, clear, load, record, store
-from sphstudy._special.legendre_p import advance
+from sphstudy._special.legendre_p import advance, angular
 
 _POINTS = record(
     LANES,
@@ -137,12 +137,9 @@ def _add_order(
     degree, cos, sin = n * (n + 1.0), at.cos[j], at.sin[j]
     versine, y, d = at.versine[j], at.y[j], at.d[j]
     at.y[j], at.d[j] = advance(float(n), 1.0, versine, y, d)
-    legendre = y + 0.5 * ((n - 1.0) * d - (n + 1.0) * versine * y)  # P_n(|cos θ|)
-    side, factor = math.copysign(1.0, cos), at.weight[j]
-    pi = 0.5 * degree * y * (factor if n & 1 else factor * side)
-    legendre *= factor * side if n & 1 else factor
-    radial, tau = (legendre, -sin * pi) if axial else (sin * pi, degree * legendre - cos * pi)
-    pi = 0.0 if axial else pi
+    legendre, pi, tau = angular(n, cos, versine, y, d)
+    legendre, pi, tau = at.weight[j] * legendre, at.weight[j] * pi, at.weight[j] * tau
+    radial, tau, pi = (legendre, -sin * pi, 0.0) if axial else (sin * pi, tau, pi)
     store(at.radial, j, load(at.radial, j) + scaled(w, degree * radial))
     store(at.polar, j, load(at.polar, j) + (scaled(slope, tau) + scaled(v, pi)))
     store(at.azimuthal, j, load(at.azimuthal, j) + (scaled(slope, pi) + scaled(v, tau)))
