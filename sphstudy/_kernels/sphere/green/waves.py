@@ -33,6 +33,8 @@ RADII = record(
     below=complex,  # The same with z ξ_{n−1}(z) for ξ_n(z)
     psi=complex,  # Ψ_n/r²
     u=complex,  # u_n(kr), as in `riccati`
+    value=complex,  # What `radial_function` gave, for a loop that cannot run on vectors
+    slope=complex,
 )
 
 #: A wave this weak is dropped: arithmetic on subnormal numbers is slow.
@@ -164,7 +166,7 @@ def _tabulate(
         while count < min(_STREAMS, len(where) - first) and particle[where[first + count]] == i:
             at.r[count] = r[where[first + count]]
             count += 1
-        k2 = k[i] * k[i]
+        k2, count = k[i] * k[i], min(count, LANES)
         start_outgoing(k[i], inner[i], is_core, count, at)
         if outer_ratio is not None:
             start_regular(k[i], outer[i], n_max, count, at, u)
@@ -178,6 +180,10 @@ def _tabulate(
                 regular, outgoing = amplitudes[0, f, column], amplitudes[1, f, column]
                 for j in range(count):
                     value, slope = radial_function(n, k2, regular, outgoing, outer_ratio, at, j)
+                    store(at.value, j, value)
+                    store(at.slope, j, slope)
+                for j in range(count):
+                    value, slope = load(at.value, j), load(at.slope, j)
                     point = np.uint64(where[np.uint64(first + j)])
                     out[point, column, f, 0] = value * scaled(factors[f], at.r[j])
                     out[point, column, f, 1], out[point, column, f, 2] = slope, value
