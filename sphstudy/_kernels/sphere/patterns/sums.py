@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import borrowing, compiled
+from sphstudy._jit.interrupts import pace
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.axes import Matrix
 from sphstudy._kernels.sphere.faces import Records
@@ -84,11 +85,11 @@ def _sum(
 ) -> None:
     """Row `rows[i]` has `lengths[i]` orders of `series[i]`, and the directions `sets[rows[i]]`."""
     sums, width = work[0].sums, directions.shape[1]
-    nodes = width // len(power)
+    nodes, steps = width // len(power), 0
     for first in range(0, width, _LANES):
         count = min(_LANES, width - first)
         for i in range(len(rows)):
-            row = rows[i]
+            row, steps = rows[i], pace(steps, 4 * lengths[i] + count)
             at = directions[sets[row], first:]
             if i == 0 or sets[row] != sets[rows[i - 1]]:
                 _fill_angular(at, count, len(table), work[0].angles, table)
