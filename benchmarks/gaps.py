@@ -1,48 +1,30 @@
-"""An emitter between two spheres, beside a dense complex solve, on one thread.
+"""An emitter between two spheres, on one thread.
 
     python benchmarks/gaps.py
 
-prints two Markdown tables: the three targets, and what other pairs cost in the full wave. If
-treams is installed, it is a black box to compare with, at gaps wide enough for it to converge.
+prints a Markdown table of time and memory. If treams is installed, it is a black box to compare
+with, at gaps wide enough for it to converge.
 """
 
-import time
 import tracemalloc
 from importlib.util import find_spec
 
 import numpy as np
+from coupled import shortest
 from threadpoolctl import threadpool_limits
 
 import sphstudy as ss
 
-#: Model, separation in nm, wavelengths, and the target: so many in one solve of that order.
-TARGETS = [
-    ("quasistatic", 0.5, 20_000, 100_000, 3000),
-    ("mie", 5.0, 200, 1, 1000),
-    ("mie", 0.5, 20, 1, 3000),
-]
-OTHERS = {
-    "5 nm apart, 100 distances": {"separation": 5, "distance": np.linspace(0.01, 4.99, 100)},
-    "0.5 nm apart, 100 distances": {"separation": 0.5, "distance": np.linspace(0.01, 0.49, 100)},
-    "0.25 nm from a sphere of radius 10 nm": {"separation": 0.25, "radius": 10},
-    "0.025 nm apart, the limit": {"separation": 0.025},
+#: The model, the number of wavelengths, and the geometry
+PAIRS = {
+    "0.5 nm apart, quasi-static": ("quasistatic", 20_000, 0.5),
+    "5 nm apart": ("mie", 200, 5),
+    "0.5 nm apart": ("mie", 20, 0.5),
+    "5 nm apart, 100 distances": ("mie", 4, 5, np.linspace(0.01, 4.99, 100)),
+    "0.5 nm apart, 100 distances": ("mie", 4, 0.5, np.linspace(0.01, 0.49, 100)),
+    "0.25 nm from a sphere of radius 10 nm": ("mie", 4, 0.25, None, 10),
+    "0.025 nm apart": ("mie", 4, 0.025),
 }
-
-
-def shortest(function, repeats=3):
-    """The shortest time of `function` in seconds."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def dense_solve(order):
-    rng = np.random.default_rng(0)
-    matrix = rng.normal(size=(order, order)) + 1j * rng.normal(size=(order, order))
-    return shortest(lambda: np.linalg.solve(matrix, matrix[0]))
 
 
 def each_wavelength(model, count, separation, distance=None, radius=None):
@@ -57,7 +39,7 @@ def each_wavelength(model, count, separation, distance=None, radius=None):
             raise RuntimeError(f"Some rates at a separation of {separation} nm are not finite.")
 
     sweep()
-    seconds = shortest(sweep) / count
+    seconds = shortest(sweep, 3) / count
     tracemalloc.start()
     sweep()
     peak = tracemalloc.get_traced_memory()[1]
@@ -94,22 +76,10 @@ def against_treams(separation, orders=9):
 
 
 def main():
-    solves = {order: dense_solve(order) for order in (1000, 3000)}
-    print(*(f"A solve of order {n:,} takes {t:.3f} s." for n, t in solves.items()), "\n")
-    print(
-        "| Gold dimer in water, a = 25 nm | ms for each wavelength | In one solve | Target | MB |"
-    )
-    print("|---|---|---|---|---|")
-    for model, separation, count, target, order in TARGETS:
-        seconds, memory = each_wavelength(model, count, separation)
-        print(
-            f"| `{model}`, {separation:g} nm apart, {count:,} wavelengths | {seconds * 1e3:.3g} | "
-            f"{solves[order] / seconds:,.0f} of order {order:,} | {target:,} | {memory:.0f} |"
-        )
-    print("\n| Full wave, the same sphere | ms for each wavelength | MB |\n|---|---|---|")
-    for label, setting in OTHERS.items():
-        seconds, memory = each_wavelength("mie", 4, **setting)
-        print(f"| {label} | {seconds * 1e3:.3g} | {memory:.0f} |")
+    print("| Gold dimer in water, a = 25 nm | ms for each wavelength | MB |\n|---|---|---|")
+    for label, setting in PAIRS.items():
+        seconds, memory = each_wavelength(*setting)
+        print(f"| {label} | {seconds * 1e3:.3g} | {memory:.0f} |", flush=True)
     if find_spec("treams"):
         print(f"\nFor spheres 200 nm apart, treams differs by {against_treams(200):.0e}.")
 
