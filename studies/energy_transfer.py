@@ -1,7 +1,7 @@
 """Energy transfer between two emitters near a gold sphere, over that without the sphere.
 
 The donor is on the z axis and the acceptor goes round the sphere at the same distance. Both point
-along their radius. The rate of transfer is proportional to the donor's |E|² along the acceptor.
+along their radius. The rate of transfer is proportional to |G|² between their directions.
 """
 
 import matplotlib.pyplot as plt
@@ -15,20 +15,18 @@ def study(radius=25.0, distance=5.0):
     degrees = np.linspace(10, 180, 171)
     angle = xr.DataArray(degrees, coords={"angle": ("angle", degrees, {"units": "degree"})})
     sin, cos = np.sin(np.radians(angle)), np.cos(np.radians(angle))
-    field = ss.field(
+    green = ss.green(
         x=(radius + distance) * sin,
         y=0,
         z=(radius + distance) * cos,
-        source="perpendicular",
+        distance=distance,
         part=["total", "source"],
         wavelength=np.linspace(450, 750, 151),
         radius=radius,
-        distance=distance,
         sphere="gold",
         medium="water",
-        model="mie",
-    )
-    along = sin * field.sel(component="x", drop=True) + cos * field.sel(component="z", drop=True)
+    ).sel(source="z", drop=True)
+    along = sin * green.sel(component="x", drop=True) + cos * green.sel(component="z", drop=True)
     gain = abs(along.sel(part="total", drop=True) / along.sel(part="source", drop=True)) ** 2
     gain.attrs = {"long_name": "enhancement of the transfer rate", "units": "1"}
     return gain.drop_vars(["x", "y", "z"]).rename("transfer")

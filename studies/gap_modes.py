@@ -12,8 +12,8 @@ from matplotlib.colors import LogNorm, PowerNorm
 import sphstudy as ss
 
 
-def study(radius=20, sphere="gold", medium="water"):
-    separation = xr.DataArray(np.geomspace(0.4, 8, 27), dims="separation")
+def study(radius=20, sphere="gold", medium="water", separations=27):
+    separation = xr.DataArray(np.geomspace(0.4, 8, separations), dims="separation")
     setting = {
         "wavelength": np.linspace(500, 760, 40),
         "radius": radius,

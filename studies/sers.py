@@ -1,41 +1,37 @@
-"""Mean SERS enhancement on silver and gold spheres, against radius and laser wavelength.
+"""SERS in a silver dimer against its gap: the hot spot outshines the rest of the surface.
 
-A molecule is enhanced once at the laser's wavelength and once at the Stokes wavelength, so a narrow
-resonance shows twice.
+The laser's field lies along the axis. A molecule is enhanced once at the laser's wavelength and
+once at the Stokes wavelength; with a small shift, that is |E|⁴. The molecules lie 0.5 nm from the
+silver, all round one sphere, and the hot spot is the one of them that is in the gap.
 """
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.colors import LogNorm
+import xarray as xr
 
 import sphstudy as ss
 
 
-def study(raman_shift=1600, distance=0.5, sphere=("silver", "gold")):
-    return ss.enhancement(
-        wavelength=np.linspace(330, 750, 211),
-        radius=np.linspace(5, 100, 96),
-        distance=distance,
-        sphere=np.atleast_1d(sphere).tolist(),
+def study(wavelength=(532, 633, 785), radius=25, distance=0.5):
+    found = ss.enhancement(
+        wavelength=np.atleast_1d(wavelength),
+        radius=radius,
+        sphere="silver",
+        beside=ss.neighbour(np.geomspace(1, 30, 25)),
         medium="water",
-        raman_shift=raman_shift,
-        rtol=1e-6,
+        source=ss.plane_wave(90, "p"),
+        distance=distance,
+        rtol=1e-3,
     )
+    hot_spot = (found.hot_spot**2).assign_attrs(long_name="Raman enhancement in the gap")
+    return xr.Dataset({"hot_spot": hot_spot, "raman": found.raman})
 
 
 def plot(result):
-    raman = result.raman.compute()
-    count, norm = raman.sizes["sphere"], LogNorm(10, float(raman.max()))
-    size = 1 + 4.4 * count, 4
-    figure, (axes,) = plt.subplots(1, count, figsize=size, squeeze=False, layout="constrained")
-    for ax, metal in zip(axes, raman.sphere.values, strict=True):
-        image = ax.pcolormesh(raman.wavelength, raman.radius, raman.sel(sphere=metal).T, norm=norm)
-        ax.set(title=metal, xlabel="laser wavelength [nm]", ylabel="radius [nm]")
-        ax.label_outer()
-    figure.colorbar(image, ax=axes, label="mean Raman enhancement", extend="min")
-    figure.suptitle(
-        f"Spheres in water; molecules {raman.distance.item():g} nm from the surface, "
-        f"Raman shift {raman.raman_shift.item():g} cm⁻¹"
-    )
-    ss.plotting.letter_panels(axes)
+    figure, axes = plt.subplots(1, 2, figsize=(10, 4), sharey=True, layout="constrained")
+    lines = {"x": "separation", "yscale": "log", "title": ""}
+    ss.plotting.spectrum(result.hot_spot, legend=False, ax=axes[0], **lines)
+    ss.plotting.spectrum(result.raman, ax=axes[1], **lines)
+    figure.suptitle(ss.plotting.describe(result))
+    ss.plotting.letter_panels(figure)
     return figure

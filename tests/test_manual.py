@@ -14,10 +14,16 @@ from sphstudy._cli import main
 ROOT = Path(__file__).parents[1]
 PAGES = [
     ROOT / "README.md",
+    ROOT / "studies/README.md",
     *sorted(ROOT.glob("docs/*.md")),
     *sorted(ROOT.glob("docs/internals/*")),
 ]
 STUDIES = sorted((ROOT / "studies").glob("*.py"))
+COARSER = {
+    "gap_modes": ["--set=separations=7"],
+    "sphere_on_mirror": ["--set=wavelengths=15"],
+    "cavity_map": ["--set=step=4"],
+}
 
 
 def examples(page):
@@ -50,7 +56,7 @@ def test_links_lead_somewhere():
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
 def test_studies_give_a_result_and_a_picture(study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run = CliRunner().invoke(main, ["run", str(study)])
+    run = CliRunner().invoke(main, ["run", str(study), *COARSER.get(study.stem, [])])
     assert run.exit_code == 0, run.output
     with ss.load(f"{study.stem}.nc") as result:
         assert all(np.isfinite(variable).mean() > 0.99 for variable in result.data_vars.values())

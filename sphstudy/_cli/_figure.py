@@ -29,6 +29,8 @@ from sphstudy.plotting._lines import add_legend
 from sphstudy.plotting._patterns import focal_image, focal_scale
 from sphstudy.plotting._values import Part, Scale, check_choice, has_imaginary_part, take_part
 
+#: Of `far_field` and `multipoles`. They give way to the powers that are made from them.
+_AMPLITUDES = ("amplitude", "coefficient")
 _MOST_PANELS = 12
 _PANEL_INCHES = (4.8, 3.6)
 
@@ -47,8 +49,10 @@ def draw(
     check_choice("--x", x, [None, *swept])
     check_choice("--y", y, [None, *swept])
     numbers = [array for array in result.data_vars.values() if array.dtype.kind in "biufc"]
-    if INDICES["above"] in result.coords and "power" in result:  # It sums up the amplitudes.
-        numbers = [array for array in numbers if array.name != "amplitude"]
+    if INDICES["above"] in result.coords or "multipole" in result.coords:
+        numbers = [array for array in numbers if array.name not in _AMPLITUDES] or numbers
+        if scale == "auto" and numbers[0].name in _AMPLITUDES:  # Their zeros would fill a log axis.
+            scale = "linear"
     if not numbers:
         raise ValueError("The file has no numbers to draw; `sphstudy export` writes its text.")
     needed = accumulate(2 if array.dtype.kind == "c" and not show else 1 for array in numbers)

@@ -31,7 +31,7 @@ _NAMES = {
     "d_perp": "d⊥",
     "d_par": "d∥",
     "theta": "θ",
-    "phi": "φ",
+    **dict.fromkeys(["phi", "azimuth"], "φ"),
     "azimuthal": "m",
     "numerical_aperture": "NA",
     **{f"emitter_{axis}": f"emitter's {axis}" for axis in "xyz"},
@@ -127,10 +127,11 @@ def setting(coordinate: xr.DataArray, text: str, name: str | None = None) -> str
 def plain_name(coordinate: xr.DataArray) -> str:
     """A short name for a legend or a title: a symbol if it has one, or else its name in words."""
     name, long_name = str(coordinate.name), name_of(coordinate)
-    if name not in _NAMES and long_name != name and len(long_name) <= _LONGEST_SYMBOL:
-        return long_name
+    if long_name != name and len(long_name) <= _LONGEST_SYMBOL:
+        return _NAMES.get(long_name, long_name)
     if _is_material(name) and coordinate.dtype.kind in "fc":  # It says whether this is n or ε.
         return long_name
+    name = re.sub(r"^(substrate|mirror)_thickness", "film_thickness", name)
     return _NAMES.get(name) or re.sub(r"(?<=[^\W_])_(?=[^\W_])", " ", name)
 
 

@@ -91,6 +91,7 @@ def test_a_far_field_is_a_polar_pattern_or_the_focal_plane_of_each_transparent_s
     assert notes == ["Not drawn: amplitude. Choose variables with --var."]
     assert len(panels(far.assign_coords(index_below=np.nan))[0]) == 1
     assert [ax.name for ax in panels(far.sel(phi=[0, 180]))[0]] == ["polar"]
+    assert panels(far[["amplitude"]].sel(phi=30) ** 9, show="abs")[0][0].get_yscale() == "linear"
     assert panels(far.sel(phi=0), x="theta")[0][0].get_xlabel() == "theta"
 
 

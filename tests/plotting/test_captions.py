@@ -118,6 +118,7 @@ def test_a_title_stays_short_with_a_hundred_shells_and_many_parameters():
         ({"model": ["quasistatic", "mie"]}, ["quasi-static", "full wave"]),
         ({"dipole": ["electric", "magnetic"]}, ["electric dipole", "magnetic dipole"]),
         ({"shell_2": ["gold", "n=1.5"]}, ["gold shell 2", "shell 2 of n = 1.5"]),
+        ({"substrate_thickness": [1, 2]}, ["film thickness = 1 nm", "film thickness = 2 nm"]),
         ({"polarisation": ["p", "s"]}, ["p-polarised", "s-polarised"]),
         ({"orientation": ["x", "z"]}, ["dipole along x", "dipole along z"]),
         ({"wavenumber": [1e3, 2e3]}, ["wavenumber = 1000 cm⁻¹", "wavenumber = 2000 cm⁻¹"]),
