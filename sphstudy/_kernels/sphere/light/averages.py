@@ -21,8 +21,8 @@ from sphstudy._kernels.sphere.green.sources import plane_waves
 from sphstudy._kernels.sphere.green.sums import Points
 from sphstudy._kernels.sphere.green.truncation import wave_orders
 
-#: Nodes handled at a time, so that the temporary arrays stay in the processor's cache.
-_BATCH = 2**14
+#: Nodes handled at a time, which bounds the temporary arrays.
+_BATCH = 2**16
 
 
 class Lit(NamedTuple):
