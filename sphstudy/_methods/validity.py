@@ -58,6 +58,8 @@ def review_quasistatic(
 def _in_words(finding: Finding) -> str:
     quantity, ours, true, error = finding.worst
     where = ", ".join(f"{name} {value:.4g} nm" for name, value in finding.lengths.items())
+    if np.isnan(true):
+        return f"No model is named, and the quasi-static {quantity} could not be checked ({where})."
     size = f"about {100 * error:.0f}%{' or more' * finding.is_sample}"
     return (
         f"No model is named, and the quasi-static {quantity} is off by "

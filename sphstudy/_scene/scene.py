@@ -25,7 +25,7 @@ class Feature(Enum):
     NEIGHBOUR = "a neighbour", "leave out beside"
     SUBSTRATE = "a substrate", "leave out beside"
     FILMS = "films on the substrate", "leave out the films"
-    NO_PARTICLE = "no particle", "give a sphere and its radius"
+    NO_PARTICLE = "a substrate alone", "give a sphere and its radius"
     INSIDE = "an emitter inside the particle", "keep the emitter outside"
     POINT = "an emitter at any point", "give a distance in place of the point"
     MAGNETIC = "a magnetic dipole", "use dipole='electric'"

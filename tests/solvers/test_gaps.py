@@ -158,14 +158,6 @@ def test_the_papers_series_are_refused(model):
         ss.decay_rate(beside=ss.neighbour(5), model=model, method="spherical", terms=9, **GOLD)
 
 
-def test_a_mirror_warns_unless_the_sphere_is_small_or_the_model_named():
-    mirror = ss.mirror("gold", 1)
-    with pytest.warns(ss.ModelWarning, match="mirror has only the quasi-static model"):
-        rate = ss.decay_rate(beside=mirror, **GOLD)
-    assert_allclose(rate, ss.decay_rate(beside=mirror, model="quasistatic", **GOLD), rtol=0)
-    assert ss.decay_rate(beside=mirror, **GOLD | {"radius": 3}).model == "quasistatic"
-
-
 def test_chunks_are_short_and_keep_the_distances_together():
     setting = GOLD | {"wavelength": np.linspace(400, 900, 2000), "chunks": "auto"}
     narrow, wide = (

@@ -112,12 +112,79 @@ def test_fields_warn_if_they_know_the_wavelength(solver):
     assert not cautions(solver, **case) and not cautions(solver, **case, wavelength=1e6)
 
 
-def test_a_mirror_says_that_it_is_quasistatic():
-    case = GOLD | {"beside": ss.mirror("gold", 1)}
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"radius": 5, "beside": ss.mirror("silver", 100)},
+        {
+            "radius": 40,
+            "beside": ss.mirror("gold", 0.9),
+            "medium": ss.index(1.4),
+            "wavelength": 775,
+        },
+    ],
+)
+def test_a_mirror_warns_with_the_true_rate(case):
+    case = {"wavelength": 612, "sphere": "gold", "orientation": "perpendicular"} | case
     (text,) = cautions(ss.decay_rate, **case)
-    assert "mirror has only the quasi-static model" in text
+    assert f"gives about {float(ss.decay_rate(**case, model='mie', rtol=1e-6)):.3g}" in text
     assert not cautions(ss.decay_rate, **case, model="quasistatic")
-    assert not cautions(ss.decay_rate, **case | {"radius": 5})
+
+
+def test_a_mirror_that_hardly_matters_does_not_warn():
+    for mirror in (ss.mirror("silica", 1e9), ss.mirror(ss.permittivity(-1e30), 2)):
+        case = {"wavelength": 612, "radius": 3, "sphere": "gold", "orientation": "perpendicular"}
+        assert not cautions(ss.decay_rate, beside=mirror, distance=0.5, **case)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_default_field_or_mirror_is_never_silently_wrong(seed):
+    rng = np.random.default_rng(seed)
+    radius = 10 ** rng.uniform(0, 1.3)
+    gap, line = (
+        radius * 10 ** rng.uniform(-1, 0.7),
+        radius * rng.uniform(1, 8) * np.linspace(-1, 1, 8),
+    )
+    case = {"wavelength": rng.uniform(350, 900, 3), "radius": radius, "medium": "water"}
+    case["sphere"] = rng.choice(["gold", "silver", "silicon"])
+    mirror = {"beside": ss.mirror(rng.choice(["gold", "silica"]), gap)}
+    field = {"x": line, "y": 0, "z": line, "distance": gap, "source": ["perpendicular", "parallel"]}
+    for solver, own in ((ss.decay_rate, mirror), (ss.field, field)):
+        with warnings.catch_warnings(action="ignore"):
+            both = solver(**case, **own, model=["quasistatic", "mie"], rtol=1e-5, chunks=None)
+        squares = abs(both.isel(model=0) - both.isel(model=1)) ** 2, abs(both.isel(model=1)) ** 2
+        error, size = (part.sum(set(part.dims) & {"component"}) for part in squares)
+        worst, has_warned = np.sqrt(error / size).max(), bool(cautions(solver, **case, **own))
+        assert has_warned or worst < 0.06
+        assert not has_warned or worst > 0.025
+
+
+def test_a_field_is_judged_at_its_own_points():
+    case = {"x": 0, "y": 0, "radius": 3, "distance": 1, "source": "parallel", "sphere": "silicon"}
+    assert not cautions(ss.field, z=-4, wavelength=900, **case)
+    (text,) = cautions(ss.field, z=[-4, -500], wavelength=900, **case)
+    assert "z -500 nm" in text
+
+
+def test_a_charge_at_rest_in_water_warns_of_the_optical_permittivity():
+    case = {"x": 0, "y": 0, "z": 3, "radius": 2, "distance": 0.5, "source": "charge"}
+    oil, water = ss.permittivity(2), ss.permittivity(80)
+    for solver in (ss.potential, ss.field):
+        for materials in ({"sphere": oil, "medium": "water"}, {"sphere": ["air", "water"]}):
+            (text,) = cautions(solver, **case, **materials)
+            assert "ss.permittivity(80)" in text
+        assert not cautions(solver, **case, sphere=oil, medium=water)
+
+
+def test_an_absorbing_medium_is_refused_by_wavelength_and_quantity():
+    with pytest.raises(ValueError, match=r"at 1300 nm, but cross_sections needs a transparent"):
+        ss.cross_sections(wavelength=[600, 1300], radius=60, sphere="gold", medium="H2O/Hale")
+
+
+def test_a_nonlocal_model_is_cited_in_the_file(tmp_path):
+    metal = ss.hydrodynamic("gold", plasma_energy=8.1, damping=0.047, fermi_velocity=1.4e6)
+    ss.save(ss.cross_sections(wavelength=600, radius=5, sphere=metal), tmp_path / "result.nc")
+    assert "Mortensen" in ss.load(tmp_path / "result.nc").attrs["references"]
 
 
 @pytest.mark.parametrize(

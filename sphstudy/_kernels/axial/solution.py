@@ -79,7 +79,7 @@ class Solver:
     def __init__(self, sources: Points | Beams, rtol: float, probes: Real | None = None) -> None:
         self._geometry: Geometry = sources.geometry
         self._sources, self._probes, self._rtol = sources, probes, rtol
-        self._tolerance, self._exponent = tolerance(rtol), exponent(rtol)
+        self._exponent = exponent(rtol)
         count = len(sources) * sources.width
         #: For each column, the whole `remainders` of the last m, and their sums over m.
         self._last, self._scales = np.zeros((2, 3, count))
@@ -87,6 +87,9 @@ class Solver:
         self._has_failed, self._is_done = np.zeros((2, count), bool)
         is_dimer = self._geometry.films is None
         self._most = limits.MOST_ORDERS // 2 if is_dimer else limits.MOST_ORDERS_ON_SUBSTRATE
+        self._is_far = probes is None or np.isinf(probes).all()
+        #: For the `remainders`. The field in a gap can be screened to less than its terms.
+        self._tolerances = tolerance(rtol) * np.array([[1], [1], [1 if self._is_far else 0.2]])
         self._faint = math.exp(-self._exponent - 3)
         self._weights = [np.empty((2, 0))] * len(self._geometry.spheres)
 
@@ -177,7 +180,7 @@ class Solver:
             own = sum(
                 np.array([w.sums["size"], w.sums["own_loss"], w.sums["own_field"]]) for w in spheres
             )
-            allowed = self._tolerance * scales + _FLOOR * abs(own)
+            allowed = self._tolerances * scales + _FLOOR * abs(own)
             more, is_short = [], np.zeros(scales.shape, bool)
             for waves, n in zip(spheres, system.n_max, strict=True):
                 is_short |= (short := waves.remainders[..., -min(orders.spare(n), n - m)] > allowed)
@@ -190,8 +193,7 @@ class Solver:
                 break
             system = System(coupling, m, more)
         if is_short.any():
-            is_far = self._probes is None or np.isinf(self._probes).all()
-            self._has_failed[ids] = is_short[: 3 if is_far else 2].any(axis=0)
+            self._has_failed[ids] = is_short[: 3 if self._is_far else 2].any(axis=0)
             allowed[:, self._has_failed[ids]] = np.inf
         # The higher m are taken to fall on as the last two did, or a little less.
         ratio = np.minimum(np.sqrt(added / (self._last[:, ids] + 1e-300)), 0.98) if m > 1 else 0.98

@@ -37,6 +37,7 @@ def offset(structure: Structure, source: Site, point: Vector) -> Vector:
     return Vector(*(np.where(coincide, 0.0, part) for part in step)) if coincide.any() else step
 
 
+@np.errstate(invalid="ignore")
 def of_dipole(
     structure: Structure,
     source: Site,
