@@ -52,7 +52,7 @@ def table() -> str:
     rows = ["| Model | Solvers | Beyond one bare sphere, they take |", "|---|---|---|"]
     for model in reversed(MODELS):
         methods = [method for method in METHODS if method.model == model]
-        for method in methods:
+        for method in sorted(methods, key=lambda method: -len(method.accepts)):
             wider = [other for other in methods if other.accepts > method.accepts]
             solvers = [f"`{s}`" for s in method.solves if all(s not in o.solves for o in wider)]
             taken, left = _words(method.accepts), _words(set(Feature) - method.accepts)

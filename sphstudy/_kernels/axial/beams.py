@@ -84,7 +84,9 @@ class Beams:
         parts = [[(1 + cosine, both * (~self.is_below * np.exp(1j * cosine * geometry.face)))]]
         if geometry.films is not None:
             across = np.where(self.is_below, np.sqrt((1 - self.q) * (1 + self.q) + 0j), cosine)
-            parts[0].append((1 - across, np.where(self.is_below, *self._leaving[::-1])))
+            parts[0].append(
+                (1 - across, np.where(self.is_below, self._leaving[1], self._leaving[0]))
+            )
         elif len(geometry.spheres) == 2:  # That frame is a mirror image, which turns H round.
             phase = np.exp(1j * cosine * (geometry.length - geometry.face))
             parts.append([(1 - cosine, np.array([-phase, phase]))])

@@ -22,7 +22,7 @@ from sphstudy._notices import report_nan
 _SAFETY, _LOOSEST = 0.2, 1e-4
 
 #: What the orders add is mere rounding below this share of a sphere's own echo.
-_FLOOR = 4 * EPSILON
+_FLOOR, _OWN = 4 * EPSILON, ("size", "own_loss", "own_field")
 
 #: The first orders are to fall by e to this power more than that.
 _MARGIN = 2.5
@@ -177,9 +177,7 @@ class Solver:
             spheres = self._solve(system, wanted.sources, wanted.columns)
             added = sum(waves.remainders[..., 0] for waves in spheres)
             scales = self._scales[:, ids] + added
-            own = sum(
-                np.array([w.sums["size"], w.sums["own_loss"], w.sums["own_field"]]) for w in spheres
-            )
+            own = np.sum([[w.sums[name] for name in _OWN] for w in spheres], axis=0)
             allowed = self._tolerances * scales + _FLOOR * abs(own)
             more, is_short = [], np.zeros(scales.shape, bool)
             for waves, n in zip(spheres, system.n_max, strict=True):
