@@ -5,7 +5,7 @@
 needs the `benchmark` extra. smuthi 2.2.4 has a wheel for Python 3.10 only, so it runs in the
 interpreter that is named, and is left out otherwise.
 
-`values` compares gold of radius 40 nm across a gap of 20 nm, where the peers converge. The other
+`values` compares gold spheres across a gap of 20 nm, where the peers converge. The other
 names are workloads of `coupled.py`. A peer solves one point of each, at 700 nm, with ever finer
 settings, which shows what its digits cost and where it breaks. Times are CPU times after a warm-up.
 The peers get their permittivities ready-made. Our time is that for each point of the whole sweep.
@@ -58,22 +58,22 @@ def comparisons():
         calls = [gap(wavelength, incidence=55) for wavelength in WAVELENGTHS]
         fine = {"orders": 10, "nodes": 3000, "angles": 2000}
         yield f"Above {name}, at 55°", SMUTHI, "cross_sections", fine, calls
-        fine = {"orders": 26, "nodes": 2000}
-        yield f"An emitter 5 nm from {name}", SMUTHI, "emission", fine, [gap(600, distance=15)]
+        # smuthi's rates turn noisy from about 20 orders. A radius of 40 nm needs more than that.
+        calls, fine = [gap(600, radius=15, distance=12)], {"orders": 15, "nodes": 5000}
+        yield f"An emitter 8 nm from {name}, a = 15 nm", SMUTHI, "emission", fine, calls
     calls = [dimer(20, wavelength) for wavelength in WAVELENGTHS]
     yield "A dimer in water, at 90°", TREAMS, "cross_sections", {"orders": 13}, calls
 
 
-SPACER = partial(above, "gold", 700, [(ss.index(1.45), 1)], separation=0)
-#: A point of each workload, the peer, and its settings in turn
+#: A point of each workload, the peer, and its settings in turn. In the cavity's spacer, smuthi
+#: overflows on a contour long enough for the emitter.
 LADDERS = {
     "plane": (above("silver", 700, [("silica", 5)], None, distance=20), SMUTHI,
-              [{"nodes": n} for n in (300, 3000, 30_000)]),
+              [{"nodes": n} for n in (300, 3000)]),
     "silica": (above("silica", 700, separation=20, incidence=55), SMUTHI,
                [{"orders": n, "nodes": q, "angles": q} for n, q in ((6, 300), (7, 1500))]),
-    "cavity": (SPACER(incidence=55), SMUTHI,
+    "cavity": (above("gold", 700, [(ss.index(1.45), 1)], separation=0, incidence=55), SMUTHI,
                [{"orders": n, "nodes": 600, "angles": 100} for n in (15, 25, 30, 40)]),
-    "spacer": (SPACER(distance=0.5), SMUTHI, [{"orders": n, "nodes": 600} for n in (25, 40)]),
     "dimer": (dimer(1, 700), TREAMS, [{"orders": n} for n in (15, 20, 25, 30)]),
 }  # fmt: skip
 

@@ -57,8 +57,8 @@ def solve(wavelength, sphere, substrate, substrate_shell, substrate_thickness, n
     if distance is not None:
         height, total = foot + (distance if sphere is None else -distance), []
         nearest = abs(height - np.cumsum([0, *substrate_thickness])).min()
+        path = contour(wavelength, 15 / nearest, nodes)
         for moment in ([0, 0, 1], [1, 0, 0]):
-            path = contour(wavelength, 15 / nearest, nodes)
             dipole = DipoleSource(
                 wavelength, moment, [0, 0, height], path, np.linspace(0, 2 * np.pi, 5)
             )

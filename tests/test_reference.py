@@ -56,3 +56,10 @@ def test_check_values_of_any_structure(row):
 )
 def test_the_generator_makes_a_stored_row(table, row):
     assert reference.difference(*reference.remade(table, reference.rows(table)[row])) < 1e-12
+
+
+@pytest.mark.parametrize("row", rows("peers"))
+def test_values_of_peers(row):
+    """As good as smuthi's trapezoids, and as treams' 13 orders."""
+    tolerance = {"smuthi 2.2.4": 5e-6, "treams 0.4.7": 5e-8}[row["peer"]]
+    assert all(error < tolerance for error in errors(row).values())
