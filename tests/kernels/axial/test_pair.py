@@ -1,54 +1,80 @@
 """Two spheres in the full wave, against a dense solve and against what physics demands."""
 
-import mpmath as mp
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from oracles import layers
 from oracles.dimer import dense
+from oracles.multipoles import mie
+from scipy import constants
 from scipy.optimize import brentq
 from scipy.special import spherical_jn, spherical_yn
+from structures import layered
 
 import sphstudy as ss
-from sphstudy._kernels import axial as dimer
-from sphstudy._kernels.axial import limits, sums, system
-from sphstudy._kernels.particle import Feibelman, Hydrodynamic, Particle
+from sphstudy._kernels.axial import limits, orders
 
 METAL, GLASS = -6.4 + 0.7j, 2.25
 
+#: 1/k in nm. Lengths here are times k, and the medium is vacuum.
+UNIT = 128.0
+NAMES = ["radiative", "nonradiative", "frequency_shift"]
 
-def sphere(size, *epsilon, thickness=(), nonlocality=None):
-    """Lengths are times the wavenumber, and the medium is vacuum."""
-    return Particle(
-        np.array([float(size)]),
-        tuple(np.array([complex(value)]) for value in epsilon),
-        tuple(np.array([value]) for value in thickness),
-        nonlocality and type(nonlocality)(*(np.array([complex(v)]) for v in nonlocality)),
-    )
+
+class Sphere(NamedTuple):
+    size: float
+    epsilon: tuple
+    thickness: list
+    particle: object
+    nonlocality: dict
+
+
+def sphere(size, *epsilon, thickness=(), hydrodynamic=None, feibelman=None):
+    """`hydrodynamic` is ħω_p and ħγ in eV and v_F in m/s; `feibelman` is d⊥ and d∥."""
+    particle, nonlocality = ss.permittivity(epsilon[0], allow_gain=True), {}
+    if hydrodynamic:
+        plasma, damping, speed = hydrodynamic
+        particle = ss.hydrodynamic(
+            particle, plasma_energy=plasma, damping=damping, fermi_velocity=speed
+        )
+        photon = constants.hbar * constants.c / constants.e * 1e9 / UNIT
+        lag = 1 + 1j * damping / photon
+        ratio = epsilon[0] / (epsilon[0] + (plasma / photon) ** 2 / lag)
+        nonlocality = {"hydrodynamic": (ratio - 1, lag * ratio / 0.6 * (constants.c / speed) ** 2)}
+    if feibelman:
+        particle = ss.feibelman(particle, d_perp=UNIT * feibelman[0], d_par=UNIT * feibelman[1])
+        nonlocality = {"feibelman": feibelman}
+    for shell, width in zip(epsilon[1:], thickness, strict=True):
+        particle = ss.coated(particle, ss.permittivity(shell), UNIT * width)
+    return Sphere(size, epsilon, thickness, particle, nonlocality)
+
+
+def call(first, second, separation, distance):
+    return {
+        "wavelength": 2 * np.pi * UNIT,
+        "radius": UNIT * first.size,
+        "sphere": first.particle,
+        "beside": ss.neighbour(
+            UNIT * separation, sphere=second.particle, radius=UNIT * second.size
+        ),
+        "distance": UNIT * np.asarray(distance, float),
+        "chunks": None,
+    }
 
 
 def rates(first, second, separation, distance, rtol=1e-12):
     """Radiative, nonradiative and shift; perpendicular and parallel; distances."""
-    lengths = np.array([float(separation)]), np.atleast_1d(distance).astype(float)
-    return np.array(dimer.rates(np.array([2 * np.pi]), np.ones(1), (first, second), *lengths, rtol))
+    result = ss.emission(**call(first, second, separation, np.atleast_1d(distance)), rtol=rtol)
+    return result[NAMES].to_dataarray().transpose(..., "orientation", "distance").values
 
 
 def alone(size, epsilon, distance):
     result = ss.emission(
-        wavelength=2 * np.pi, radius=size, distance=distance, sphere=ss.permittivity(epsilon),
-        model="mie", chunks=None,
+        wavelength=2 * np.pi * UNIT, radius=UNIT * size, distance=UNIT * distance,
+        sphere=layered(epsilon), model="mie", chunks=None,
     )  # fmt: skip
-    return result[["radiative", "nonradiative", "frequency_shift"]].to_dataarray().values
-
-
-def coefficients(particle, top):
-    extra = particle.nonlocality
-    options = {type(extra).__name__.lower(): [v.item() for v in extra]} if extra else {}
-    shells, epsilon = ([v.item() for v in x] for x in (particle.thickness, particle.epsilon))
-    with mp.workdps(30):
-        exact = layers.Sphere(2 * mp.pi, particle.radius[0], shells, [*epsilon, 1], top, **options)
-        orders = range(1, top + 1)
-        return [[complex(exact.coefficient(n, kind)) for n in orders] for kind in (True, False)]
+    return result[NAMES].to_dataarray().values
 
 
 DENSE = {
@@ -65,8 +91,8 @@ DENSE = {
         0.3, 0.4, 40,
     ),
     "nonlocal": (
-        sphere(0.5, METAL, nonlocality=Hydrodynamic(-2.5 + 0.1j, -4000 + 300j)),
-        sphere(0.4, METAL, GLASS, thickness=[0.05], nonlocality=Feibelman(-2e-3 + 1e-3j, 1e-3j)),
+        sphere(0.5, METAL, hydrodynamic=(5, 0.1, 5e6)),
+        sphere(0.4, METAL, GLASS, thickness=[0.05], feibelman=(-2e-3 + 1e-3j, 1e-3j)),
         0.35, 0.3, 40,
     ),
 }  # fmt: skip
@@ -76,8 +102,9 @@ DENSE = {
 def test_against_a_dense_solve(case):
     """Its radiative rate is the echo less the absorption, so this tests conservation of energy."""
     *pair, near, far, top = DENSE[case]
-    sizes = [particle.outer_radius.item() for particle in pair]
-    want = dense(sizes, [coefficients(particle, top) for particle in pair], (near, far))
+    radii = [np.cumsum([each.size, *each.thickness]) for each in pair]
+    rows = [mie(s.epsilon, r, top, **s.nonlocality) for s, r in zip(pair, radii, strict=True)]
+    want = dense([r[-1] for r in radii], rows, (near, far))
     assert_allclose(rates(*pair, near + far, near)[..., 0], want[1:], rtol=2e-11)
 
 
@@ -89,21 +116,12 @@ def test_against_a_dense_solve(case):
         (sphere(0.01, -1.05 + 0.01j), sphere(0.002, METAL), 0.0005),
     ],
 )
-def test_energy_is_conserved_in_narrow_gaps(first, second, separation, monkeypatch):
-    """The real part of the echo, which the solver does not use, is the total rate."""
-    echoes = []
-
-    def recording(*both):
-        echoes.append(sum(part["coupling"].item() for part in both))
-        return sums.totals(*both)
-
-    monkeypatch.setattr(system, "totals", recording)
+def test_energy_is_conserved_in_narrow_gaps(first, second, separation):
+    """The total rate is summed from what is radiated and absorbed, and G from the echo."""
+    given = call(first, second, separation, 0.4 * separation)
+    tensor = ss.green(x=0, y=0, z=given["radius"] + given["distance"], **given).values
     total = rates(first, second, separation, 0.4 * separation)[:2].sum(axis=0).ravel()
-    own = [
-        alone(p.radius.item(), p.epsilon[0].item(), share * separation)[:2].sum(axis=0)
-        for p, share in ((first, 0.4), (second, 0.6))
-    ]
-    assert_allclose(total, sum(own) - 1 + np.real(echoes[-2:]), rtol=1e-10)
+    assert_allclose(total, 6 * np.pi * UNIT * tensor.diagonal().imag[[2, 0]], rtol=1e-10)
 
 
 def test_the_spheres_may_change_places():
@@ -149,6 +167,7 @@ def test_a_screened_sphere_keeps_its_small_loss():
     assert high / low == pytest.approx(4, rel=1e-3)  # What is left is a quadrupole.
 
 
+@pytest.mark.filterwarnings("ignore:rtol = 1e-14 may not be reached")
 @pytest.mark.parametrize("rtol", [0.5, 1e-3, 1e-6, 1e-9])
 def test_the_tolerance_is_met(rtol):
     rng = np.random.default_rng(0)
@@ -169,9 +188,9 @@ def test_many_distances_go_in_batches():
 def test_too_few_orders_are_noticed(monkeypatch):
     one = sphere(0.3, METAL)
     want = rates(one, one, 0.03, 0.01)
-    monkeypatch.setattr(system, "_ATTEMPTS", (-15, -8, 5))
+    monkeypatch.setattr(orders, "estimate", lambda *_: (12, 1))
     assert_allclose(rates(one, one, 0.03, 0.01), want, rtol=1e-12)
-    monkeypatch.setattr(limits, "MOST_ORDERS", 380)
+    monkeypatch.setattr(limits, "MOST_ORDERS", 200)
     with pytest.warns(ss.AccuracyWarning, match="did not converge"):
         assert np.isnan(rates(one, one, 0.03, 0.01)).all()
 
@@ -196,4 +215,7 @@ def test_a_whispering_gallery_mode_too_sharp_for_doubles_is_nan():
     pair = sphere(size, 12.25), sphere(1, 1)
     assert_allclose(rates(*pair, 1, 0.3, 1e-6)[..., 0], alone(size, 12.25, 0.3), rtol=1e-6)
     with pytest.warns(ss.AccuracyWarning, match="resonance so sharp"):
-        assert np.isnan(rates(*pair, 1, 0.3)).all()
+        perpendicular, parallel = rates(*pair, 1, 0.3)[..., 0].T
+    assert np.isnan(parallel).all()
+    # The mode is TE, which a radial dipole does not excite.
+    assert_allclose(perpendicular, alone(size, 12.25, 0.3)[:, 0], rtol=1e-12)
