@@ -121,4 +121,10 @@ METHODS = (
         modes.review_lone,
         {"resonances": modes.solve_lone},
     ),
+    Method(
+        FULL_WAVE,
+        _ANY_PARTICLE | _ANY_PLACE | {F.INSIDE, F.NEIGHBOUR, F.SUBSTRATE, F.FILMS},
+        modes.review_pair,
+        {"resonances": modes.solve_pair},
+    ),
 )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sphstudy._kernels import particle as kernels
-from sphstudy._kernels.arrays import Complex, Integer
+from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.modes.roots import Box, Function, zeros
 from sphstudy._materials.continuation import Continuation
 from sphstudy._notices import report_nan
@@ -21,6 +21,10 @@ _OF_ITS_WIDTH, _OF_ITS_FREQUENCY = 0.25, 1e-4
 #: the fit, if the misfit is above the second.
 _OF_THE_FIT, _ROUGH = 0.6, 0.01
 
+#: |Im k1|·R of a wave that creeps round a large particle, shedding too fast to make a peak.
+_FLEETING = 3
+
+#: The change of Q that is worth a warning.
 _DOUBT = 0.03
 
 
@@ -36,6 +40,14 @@ class Dispersive(NamedTuple):
         own = {name: function(k, modes) for name, function in self.continued.items()}
         own[self.names.wavelength] = 2 * np.pi / k
         return fill(self.names, {**self.values, **own}).for_kernels()
+
+    def block(self, k: Real | Complex) -> kernels.Structure:
+        """With two axes, the last along k. For real k it is as the other kernels take it."""
+        values = {name: np.reshape(value, (1, 1)) for name, value in self.values.items()}
+        whole = self._replace(values=values).at(k[None] + 0j)
+        if np.iscomplexobj(k):
+            return whole
+        return whole._replace(wavelength=whole.wavelength.real, medium=whole.medium.real)
 
     @property
     def tables(self) -> list[Continuation]:
@@ -55,15 +67,21 @@ class Dispersive(NamedTuple):
     def _bound_electrons(self, body: str) -> Function:
         return lambda k: (1 / getattr(self.at(k), body).nonlocality.coupling, np.zeros(k.shape))
 
-    def without_artefacts(self, modes: Complex) -> Complex:
-        for table in (table for table in self.tables if table.misfit > _ROUGH):
-            apart = np.abs(modes[:, None] - table.fit.poles).min(axis=1, initial=np.inf)
-            modes = modes[apart > _OF_THE_FIT * np.abs(modes.imag)]
-        return modes
+    def is_artefact(self, modes: Complex) -> np.ndarray:
+        poles = [p for table in self.tables if table.misfit > _ROUGH for p in table.fit.poles]
+        apart = np.abs(modes[:, None] - poles).min(axis=1, initial=np.inf)
+        return apart < _OF_THE_FIT * np.abs(modes.imag)
 
-    def warn_of_misfit(self, modes: Complex, *, is_corrected: bool) -> None:
+    def counted(self, modes: Complex) -> Integer:
+        """The order in which `mode` counts them."""
+        whole: Any = self.at(modes.real.astype(complex))
+        decay = -modes.imag * np.sqrt(whole.medium.real) * whole.particle.outer_radius
+        return np.lexsort([modes.real, decay > _FLEETING])
+
+    def warn_of_misfit(self, modes: Complex) -> None:
+        is_lone = not (self.names.neighbour or self.names.substrate)
         for table in self.tables:
-            if (table.doubt(modes, is_corrected=is_corrected) > _DOUBT).any():
+            if (table.doubt(modes, is_corrected=is_lone) > _DOUBT).any():
                 report_nan(
                     f"{table.name} is not smooth: its fit has a misfit of up to "
                     f"{100 * table.misfit:.2g}%, which can move the quality of some modes by more "

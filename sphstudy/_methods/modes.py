@@ -8,9 +8,11 @@ import numpy as np
 
 from sphstudy._kernels.accuracy import is_opaque
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.modes import lone
+from sphstudy._kernels.modes import lone, pair
+from sphstudy._kernels.modes.rational import SAME
 from sphstudy._kernels.modes.roots import Box, Unresolved, newton_step, zeros
 from sphstudy._kernels.particle import Particle, Vector
+from sphstudy._methods import coupled
 from sphstudy._methods.dispersive import Dispersive, each_structure
 from sphstudy._methods.limits import check_particle
 from sphstudy._methods.method import Cost, Values, weighted
@@ -24,14 +26,20 @@ from sphstudy._scene.window import CONTINUED
 _LOWEST_QUALITY = 2
 #: k1·R, and |k|·r in any layer.
 _LARGEST_SIZES = 2e3, 1e4
-#: |Im k1|·R of a wave that creeps round a large particle, shedding too fast to make a peak.
-_FLEETING = 3
+#: A mode of two bodies that is this good is given, even if `rtol` asks for more.
+_GOOD_ENOUGH = 1e-4
+
+_UNRESOLVED = (
+    "Some points are NaN: the modes there are too many, too close together or too sharp to be told "
+    "apart. A narrower window for between may help."
+)
 
 
 class Modes(NamedTuple):
-    """Poles k, and a function from some of them and emitters' places to 1/V.
+    """The poles k in order, and a function from some of them and emitters' places to 1/V.
 
-    That is on (direction, emitter, mode), and the directions go with the method's weights.
+    That is on (direction, emitter, mode), and the directions go with the method's weights. A pole
+    that is not accurate is NaN. So is the last, unless it is certain that no more follow.
     """
 
     k: Complex
@@ -41,8 +49,13 @@ class Modes(NamedTuple):
 def review_lone(scene: Scene, bounds: Bounds) -> Cost:
     body = bounds.structure.sphere
     size = check_particle(bounds, body, largest=_LARGEST_SIZES, solver=scene.solver)
-    steps = np.fmax(size, 1) * (size + scene.options["order"].values.max())
-    return Cost(1e3, len(body.epsilon) * float(np.fmax(1e6 + 200 * steps, 1e6)), _searched(scene))
+    steps = float(np.fmax(size, 1) * (np.fmax(size, 1) + scene.options["order"].values.max()))
+    return Cost(1e3, len(body.epsilon) * (2e6 + 1e3 * steps), _searched(scene))
+
+
+def review_pair(scene: Scene, bounds: Bounds) -> Cost:
+    point, setup, _ = coupled.review(scene, bounds)
+    return Cost(65 * point + 2e6 * bool(bounds.experiment.source), 100 * setup, _searched(scene))
 
 
 def _searched(scene: Scene) -> list[str]:
@@ -56,10 +69,10 @@ def solve_lone(
 ) -> Values:
     weights = block.emitter.weights if block.source else ()
     search = partial(_of_lone, multipole == "magnetic")
-    return _solve(search, names, block, order, weights, is_corrected=True, **options)
+    return _solve(search, names, block, order, weights, **options)
 
 
-def _of_lone(magnetic: bool, structure: Dispersive, order: int, region: Box) -> Modes:
+def _of_lone(magnetic: bool, structure: Dispersive, order: int, window: Box, _: int) -> Modes:
     def at(modes: Complex | None, k: Complex) -> tuple[Complex, Particle]:
         whole: Any = structure.at(k, modes)
         return whole.medium, whole.particle
@@ -69,36 +82,63 @@ def _of_lone(magnetic: bool, structure: Dispersive, order: int, region: Box) -> 
         medium, particle = at(k, k.real.astype(complex))
         layer = particle.layer_at(place.length)
         epsilon = np.array(np.broadcast_arrays(k, medium, *particle.epsilon[::-1])[1:])
-        is_core = layer[:, None] == len(particle.epsilon)
-        return _where_clear(
-            values, is_opaque(epsilon[layer]) | is_core & bool(particle.nonlocality)
-        )
+        is_nonlocal = (layer[:, None] == len(particle.epsilon)) & bool(particle.nonlocality)
+        if (absorbs := is_opaque(epsilon[layer]) | is_nonlocal).any():
+            report_nan(
+                "Some mode volumes are NaN: the emitter is in an absorbing material or a nonlocal "
+                "core."
+            )
+        return np.where(absorbs, np.nan, values)
 
+    # The top keeps clear of narrow modes, and the sides leave room for a table to move them.
+    region = Box(window.left / 1.0201, window.right * 1.0201, window.bottom * 1.0401, 0.01)
     f = lone.denominator(partial(at, None), order, magnetic)
-    k = structure.without_artefacts(zeros(f, region, structure.holes(region)))
+    k = zeros(f, region, structure.holes(region))
+    k = k[~structure.is_artefact(k)]
     for step in range(0 if not len(k) else 8 if structure.tables else 1):
         if step < 5:  # A table's mean over a line moves with the line.
             f = lone.denominator(partial(at, k), order, magnetic)
         k = newton_step(f, k)
-    return Modes(k, inverse_volumes)
+    k = k[window.holds(k)]
+    return Modes(k[structure.counted(k)], inverse_volumes)
 
 
-def _where_clear(values: Complex, absorbs: np.ndarray) -> Complex:
-    if absorbs.any():
-        report_nan(
-            "Some mode volumes are NaN: the emitter is in an absorbing material or a nonlocal core."
-        )
-    return np.where(absorbs, np.nan, values)
+def solve_pair(
+    names: Structure[Any], block: Block, rtol: float, azimuthal: Integer, **options: Any
+) -> Values:
+    weights: tuple[Real, ...] = ()
+    if block.source:
+        (x, y, _), (a, b, c) = block.emitter.position, block.emitter.moment
+        cos2 = np.nan_to_num(x * x / (x * x + y * y), nan=1.0)
+        weights = a * cos2 + b * (1 - cos2), a * (1 - cos2) + b * cos2, c
+    return _solve(partial(_of_pair, rtol), names, block, azimuthal, weights, **options)
+
+
+def _of_pair(rtol: float, structure: Dispersive, m: int, window: Box, last: int) -> Modes:
+    """Samples are added until the modes up to the `last` one wanted are within `rtol`."""
+    holes, allowed = structure.holes(window), min(max(rtol, _GOOD_ENOUGH), SAME / 2)
+    k, at = np.full(1, np.nan, complex), np.empty(0)
+    for k, error, at in pair.poles(structure.block, m, window):  # noqa: B007
+        kept = window.holds(k) & ~structure.is_artefact(k)
+        for hole in holes:
+            kept &= ~hole.holds(k)
+        order = np.flatnonzero(kept)[structure.counted(k[kept])]
+        # Past a pole that only one fit has, no mode's number is known.
+        order = order[: np.argmax(np.r_[error[order] > SAME, True]) + 1]
+        k, error = np.where(error[order] > allowed, np.nan, k[order]), error[order]
+        if (error[: last + 1] <= min(rtol, allowed)).all():
+            break
+    volumes = partial(pair.inverse_volumes, structure.block, m, at, 10 * allowed)
+    return Modes(k, volumes)
 
 
 def _solve(
-    search: Callable[[Dispersive, int, Box], Modes],
+    search: Callable[[Dispersive, int, Box, int], Modes],
     names: Structure[Any],
     block: Block,
     number: Integer,
     weights: tuple[Real, ...],
     *,
-    is_corrected: bool,
     mode: Integer,
     shortest: Real,
     longest: Real,
@@ -112,31 +152,22 @@ def _solve(
     poles = np.full(mode.size, complex(np.nan, np.nan))
     inverse = np.full((len(weights), mode.size), complex(np.nan, np.nan))
     window = Box(2 * np.pi / longest.item(), 2 * np.pi / shortest.item(), -0.5 / _LOWEST_QUALITY, 0)
-    # The top keeps clear of narrow modes, and the sides leave room for a table to move them.
-    region = Box(window.left / 1.0201, window.right * 1.0201, window.bottom * 1.0401, 0.01)
     for structure, own, cells in each_structure(names, block.structure, continued, number, shape):
         try:
-            found = search(structure, own, region)
+            k, inverse_volumes = search(structure, own, window, mode[cells].max())
         except Unresolved:
-            report_nan(
-                "Some points are NaN: their modes are too many or too close together to be told "
-                "apart. Use a narrower window for between."
-            )
+            report_nan(_UNRESOLVED)
             continue
-        k = _in_order(structure, found.k[window.holds(found.k)])
-        cells = cells[mode[cells] < len(k)]
-        if not len(cells):
-            continue
-        wanted, which = np.unique(mode[cells], return_inverse=True)
+        if np.isnan(k[np.minimum(mode[cells], len(k) - 1)] if len(k) else 0).any():
+            report_nan(_UNRESOLVED)
+        cells = cells[np.isin(mode[cells], np.flatnonzero(~np.isnan(k)))]
         poles[cells] = k[mode[cells]]
-        structure.warn_of_misfit(k[wanted], is_corrected=is_corrected)
-        if place:
-            known = np.isfinite([axis[cells] for axis in place]).all(axis=0)
-            cells, which = cells[known], which[known]
+        structure.warn_of_misfit(np.unique(poles[cells]))
+        cells = cells[np.isfinite([axis[cells] for axis in place]).all(axis=0)] if place else []
+        if len(cells):
+            wanted, which = np.unique(poles[cells], return_inverse=True)
             points, at = np.unique([axis[cells] for axis in place], axis=1, return_inverse=True)
-            if len(cells):
-                values = found.inverse_volumes(k[wanted], Vector(*points))
-                inverse[:, cells] = values[:, at.ravel(), which]
+            inverse[:, cells] = inverse_volumes(wanted, Vector(*points))[:, at.ravel(), which]
     result: Values = {
         "resonance": 2 * np.pi / poles.real.reshape(shape),
         "quality": np.abs(poles.real / (2 * poles.imag)).reshape(shape),
@@ -146,9 +177,3 @@ def _solve(
         total = weighted(weights, lambda i: inverse[i].reshape(shape))
         result["mode_volume"] = np.where(np.abs(total) < 1e-300, np.inf, 1 / total)
     return result
-
-
-def _in_order(structure: Dispersive, k: Complex) -> Complex:
-    whole: Any = structure.at(k.real.astype(complex))
-    decay = -k.imag * np.sqrt(whole.medium.real) * whole.particle.outer_radius
-    return k[np.lexsort([k.real, decay > _FLEETING])]

@@ -45,7 +45,7 @@ def resonances(
     distance: Numbers | None = None,
     position: Numbers | Point | None = None,
     orientation: Orientations = RADIAL,
-    rtol: float = 1e-6,
+    rtol: float = 1e-4,
     chunks: Chunks = "auto",
     reuse: Reuse = None,
 ) -> xr.Dataset:
@@ -81,7 +81,8 @@ def resonances(
     distance
         For `mode_volume`: the emitter's gap along +z from the outer surface, in nm.
     rtol
-        The relative error aimed at for two bodies. A lone particle's modes are always better.
+        For two bodies: the error aimed at in ω̃, over its half-width. A mode that is worse than
+        both this and 1e-4 is NaN. A lone particle's modes are always exact to rounding.
 
     Returns
     -------

@@ -18,7 +18,7 @@ PLASMON = {"between": (400, 900), "radius": 30, "medium": "water"}
 ROWS = json.loads(
     (REFERENCE / "resonances.json").read_text(encoding="utf-8"),
     object_hook=lambda item: complex(item["re"], item["im"]) if "re" in item else item,
-)[:7]
+)
 
 
 def layered(call, core, prefix=""):
