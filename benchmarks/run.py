@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 NAMES = ["quasistatic", "full_wave", "light", "field_map", "gaps", "coupled", "peers"]
-NAMES += ["start_up", "patterns", "streaming", "writer", "signals"]
+NAMES += ["start_up", "patterns", "resonances", "streaming", "writer", "signals"]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 

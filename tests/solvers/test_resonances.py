@@ -11,7 +11,6 @@ from light_calls import REFERENCE
 
 import sphstudy as ss
 from sphstudy._methods import modes
-from sphstudy._scene.emitters import point
 
 GOLD = ss.drude(9.0, 0.07, 9.5)
 PLASMON = {"between": (400, 900), "radius": 30, "medium": "water"}
@@ -58,7 +57,7 @@ def test_check_values(row):
     ("sphere", "place"),
     [
         ("silica", {"distance": 20}),
-        ("silica", {"position": point(1500, 900, 1600)}),
+        ("silica", {"position": ss.point(1500, 900, 1600)}),
         (ss.coated("silica", ss.index(1.5), 100), {"position": 2550}),
         (
             table(np.arange(400, 1000, 50), 2.12 + 0.01 * np.cos(np.arange(12)) + 0j),
