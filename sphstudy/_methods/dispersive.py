@@ -44,7 +44,7 @@ class Dispersive(NamedTuple):
     def block(self, k: Real | Complex) -> kernels.Structure:
         """With two axes, the last along k. For real k it is as the other kernels take it."""
         values = {name: np.reshape(value, (1, 1)) for name, value in self.values.items()}
-        whole = self._replace(values=values).at(k[None] + 0j)
+        whole = self._replace(values=values).at(k[None].astype(complex))
         if np.iscomplexobj(k):
             return whole
         return whole._replace(wavelength=whole.wavelength.real, medium=whole.medium.real)

@@ -39,7 +39,7 @@ class Modes(NamedTuple):
     """The poles k in order, and a function from some of them and emitters' places to 1/V.
 
     That is on (direction, emitter, mode), and the directions go with the method's weights. A pole
-    that is not accurate is NaN. So is the last, unless it is certain that no more follow.
+    that is not accurate is NaN. If the last one is, more may follow.
     """
 
     k: Complex
@@ -50,7 +50,7 @@ def review_lone(scene: Scene, bounds: Bounds) -> Cost:
     body = bounds.structure.sphere
     size = check_particle(bounds, body, largest=_LARGEST_SIZES, solver=scene.solver)
     steps = float(np.fmax(size, 1) * (np.fmax(size, 1) + scene.options["order"].values.max()))
-    return Cost(1e3, len(body.epsilon) * (2e6 + 1e3 * steps), _searched(scene))
+    return Cost(1e3, len(body.epsilon) * (2e6 + 200 * steps), _searched(scene))
 
 
 def review_pair(scene: Scene, bounds: Bounds) -> Cost:
@@ -72,7 +72,7 @@ def solve_lone(
     return _solve(search, names, block, order, weights, **options)
 
 
-def _of_lone(magnetic: bool, structure: Dispersive, order: int, window: Box, _: int) -> Modes:
+def _of_lone(magnetic: bool, structure: Dispersive, order: int, window: Box, last: int) -> Modes:
     def at(modes: Complex | None, k: Complex) -> tuple[Complex, Particle]:
         whole: Any = structure.at(k, modes)
         return whole.medium, whole.particle
@@ -95,10 +95,12 @@ def _of_lone(magnetic: bool, structure: Dispersive, order: int, window: Box, _: 
     f = lone.denominator(partial(at, None), order, magnetic)
     k = zeros(f, region, structure.holes(region))
     k = k[~structure.is_artefact(k)]
-    for step in range(0 if not len(k) else 8 if structure.tables else 1):
-        if step < 5:  # A table's mean over a line moves with the line.
-            f = lone.denominator(partial(at, k), order, magnetic)
-        k = newton_step(f, k)
+    # A table's mean over a line moves with the line, so it is taken anew for each step.
+    for _ in range(0 if not len(k) else 8 if structure.tables else 1):
+        before, k = k, newton_step(lone.denominator(partial(at, k), order, magnetic), k)
+        if (np.abs(k - before) < 1e-3 * np.abs(k.imag) + 1e-14 * k.real).all():
+            break
+    k = np.where(k.imag < 1e-20 * k.real, k.real - 1j * np.abs(k.imag), k)  # No gain, but rounding
     k = k[window.holds(k)]
     return Modes(k[structure.counted(k)], inverse_volumes)
 
@@ -117,7 +119,7 @@ def solve_pair(
 def _of_pair(rtol: float, structure: Dispersive, m: int, window: Box, last: int) -> Modes:
     """Samples are added until the modes up to the `last` one wanted are within `rtol`."""
     holes, allowed = structure.holes(window), min(max(rtol, _GOOD_ENOUGH), SAME / 2)
-    k, at = np.full(1, np.nan, complex), np.empty(0)
+    k, at = np.empty(0, complex), np.empty(0)
     for k, error, at in pair.poles(structure.block, m, window):  # noqa: B007
         kept = window.holds(k) & ~structure.is_artefact(k)
         for hole in holes:
@@ -163,8 +165,7 @@ def _solve(
         cells = cells[np.isin(mode[cells], np.flatnonzero(~np.isnan(k)))]
         poles[cells] = k[mode[cells]]
         structure.warn_of_misfit(np.unique(poles[cells]))
-        cells = cells[np.isfinite([axis[cells] for axis in place]).all(axis=0)] if place else []
-        if len(cells):
+        if place and len(cells := cells[np.isfinite(sum(axis[cells] for axis in place))]):
             wanted, which = np.unique(poles[cells], return_inverse=True)
             points, at = np.unique([axis[cells] for axis in place], axis=1, return_inverse=True)
             inverse[:, cells] = inverse_volumes(wanted, Vector(*points))[:, at.ravel(), which]

@@ -18,6 +18,7 @@ from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, length
 from sphstudy._scene.scene import Scene
 from sphstudy._scene.structure import Structure, describe_structure
+from sphstudy._units import split_units
 
 #: An input's name with this ending is that of its `Continuation`, which is None for a constant.
 CONTINUED = " continued"
@@ -58,13 +59,12 @@ def _window(between: Any) -> Window:
     example = "Give two wavelengths in nm, the shorter first, such as (500, 900)."
     try:
         ends = as_wavelength(between)
-        is_converted = ends is not between and not np.array_equal(ends, np.asarray(between))
         shortest, longest = values = np.asarray(ends)
     except (TypeError, ValueError):
         values = np.asarray(None)
     if values.ndim != 1 or values.dtype.kind not in "iuf":
         raise TypeError(f"between = {reprlib.repr(between)} is not one window. {example}")
-    if is_converted or "energy" in getattr(ends, "coords", ()):
+    if split_units(between)[1] or hasattr(ends, "coords"):
         shortest, longest = np.sort(values)  # Rising energies are falling wavelengths.
     if not 0 < shortest < longest <= _WIDEST * shortest < np.inf:
         fault = {-1: "is reversed", 0: "is empty"}.get(np.sign(longest - shortest))

@@ -186,8 +186,37 @@ def test_an_emitter_in_metal_has_no_volume():
     assert found.resonance.notnull().all()
 
 
-def test_a_window_may_be_in_energy():
-    found = ss.resonances(sphere=GOLD, **PLASMON | {"between": ss.energy([1.5, 3.0])})
+def test_a_substrate_of_the_medium_leaves_the_lone_modes_shared_among_m():
+    """Outside the particle and inside, for each direction."""
+    x, y, z = (xr.DataArray(axis, dims="place") for axis in ([30, 60], [20, 50], [10, -70]))
+    common = {"between": (520, 800), "radius": 75, "sphere": ss.index(3.9), "chunks": None}
+    common["position"] = ss.point(x, y, z)
+    lone = ss.resonances(multipole="magnetic", **common)
+    found = ss.resonances(beside=ss.substrate("vacuum", 50), azimuthal=[0, 1], **common)
+    np.testing.assert_allclose(found.resonance / lone.resonance, 1, rtol=1e-9)
+    np.testing.assert_allclose(found.quality / lone.quality, 1, rtol=1e-7)
+    np.testing.assert_allclose((lone.mode_volume / found.mode_volume).sum("azimuthal"), 1, 1e-6)
+
+
+def test_a_crowd_of_gap_modes_is_given_as_far_as_it_is_resolved():
+    dimer = {"radius": 30, "sphere": GOLD, "medium": "water", "beside": ss.neighbour(6)}
+    with pytest.warns(ss.AccuracyWarning, match="too close together"):
+        wide = ss.resonances(between=(400, 900), mode=range(30), **dimer).compute()
+    narrow = ss.resonances(between=(500, 600), mode=range(2), **dimer).compute()
+    np.testing.assert_allclose(wide.quality[:2], narrow.quality, rtol=1e-4, equal_nan=False)
+    assert wide.resonance.count() < 8
+
+
+def test_bodies_that_trap_a_plasmon_at_their_contact_say_so_once():
+    with pytest.warns(ss.AccuracyWarning, match="did not converge") as caught:
+        found = ss.resonances(sphere=GOLD, beside=ss.substrate(GOLD), **PLASMON).compute()
+    assert len(caught) == 1
+    assert found.resonance.isnull()
+
+
+@pytest.mark.parametrize("between", [ss.energy([1.5, 3.0]), ss.energy([362.7, 725.39677], "THz")])
+def test_a_window_may_be_in_energy(between):
+    found = ss.resonances(sphere=GOLD, **PLASMON | {"between": between})
     assert float(found.shortest) == pytest.approx(413.28066)
     assert float(found.resonance) == pytest.approx(518.03, abs=0.1)
 

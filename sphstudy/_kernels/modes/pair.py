@@ -62,7 +62,7 @@ def _green(at: Dispersive, m: int, k: Real, place: Vector) -> Complex:
     reasons: list[str] = []
     with listening(reasons.append):
         values = np.moveaxis(green(structure, m, place, rational.SAMPLE_RTOL), -1, 0)
-    if rational.is_sparse(values).any():
+    if rational.is_sparse(values.sum(axis=(0, 1))):
         for reason in reasons:
             report_nan(reason)
     return values * structure.wavenumber

@@ -52,6 +52,8 @@ def ever_finer(sample: Callable[[Real], Complex], left: float, right: float) -> 
         error = _nearest(poles, rough)[1]
         height = np.abs(residues / poles.imag) / np.fmax.reduce(np.abs(total))
         counts = height > np.where(error < SAME, 10 * _FIT_RTOL, _FAINT)
+        # Whether so sharp a mode grows or fades is rounding. It must not pass for none.
+        poles.imag[error > SAME] = -np.abs(poles.imag[error > SAME])
         yield Poles(poles[counts], error[counts], k)
 
 

@@ -110,8 +110,8 @@ def _within(f: Function, box: Box) -> Complex | None:
         # Aberth's correction keeps two guesses from running into the same zero.
         apart = k[:, None] - k + np.diag(np.full(count, np.inf))
         k = k - step / (1 - step * (1 / apart).sum(axis=1))
-        if (np.abs(step) < 1e-11 * k.real).all():
-            is_distinct = (np.abs(apart) > 1e-9 * k.real).all()
+        if (np.abs(step) < np.minimum(1e-8 * k.real, 1e-3 * np.abs(apart).min(axis=1))).all():
+            is_distinct = (np.abs(apart) > 1e-10 * k.real).all()
             return k if is_distinct and box.holds(k).all() else None
     return None
 

@@ -130,6 +130,13 @@ def test_a_face_that_is_none_adds_no_mode_where_epsilon_is_0(sphere):
     np.testing.assert_allclose(found.mode_volume, plain.mode_volume, rtol=1e-7)
 
 
+def test_modes_that_hardly_leak_are_not_lost_to_rounding():
+    sphere = ss.coated(ss.index(1.5), ss.permittivity(-20), [400, 1000, 1100, 1200, 1300])
+    found = ss.resonances(between=(400, 900), radius=900, sphere=sphere, mode=range(6)).compute()
+    assert (found.resonance.count("mode") == 4).all()
+    assert (found.quality.min("mode") > 1e15).all()
+
+
 def test_a_particle_of_the_medium_has_no_mode():
     found = ss.resonances(between=(500, 700), radius=1e4, sphere="vacuum", distance=5)
     assert found.resonance.isnull().all()
