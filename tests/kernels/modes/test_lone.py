@@ -133,7 +133,9 @@ def test_a_face_that_is_none_adds_no_mode_where_epsilon_is_0(sphere):
 def test_modes_that_hardly_leak_are_not_lost_to_rounding():
     sphere = ss.coated(ss.index(1.5), ss.permittivity(-20), [400, 1000, 1100, 1200, 1300])
     found = ss.resonances(between=(400, 900), radius=900, sphere=sphere, mode=range(6)).compute()
-    assert (found.resonance.count("mode") == 4).all()
+    with mp.workdps(40):
+        count = Order(1, True, 900, [400], [2.25, -20, 1]).count(400, 900)
+    assert (found.resonance.count("mode") == count).all()
     assert (found.quality.min("mode") > 1e15).all()
 
 
