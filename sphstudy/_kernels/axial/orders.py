@@ -1,6 +1,7 @@
 """How many orders a solution needs: an estimate before it is solved, and a count afterwards."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,6 +17,10 @@ _RESONANCE = 30.0
 
 #: The far field of a dipole takes orders down to e to this power below the tolerance.
 _DARK = 10.0
+
+#: The orders at which an estimate is made, and how many each stands for.
+_SAMPLES = np.unique(np.geomspace(1, limits.MOST_ORDERS, 120).round())
+_STEPS = np.diff(_SAMPLES, prepend=0)
 
 #: The last of this many parts of the orders is there to show that the sums have converged.
 _PARTS = 16
@@ -36,27 +41,29 @@ def needed(terms: Real, allowed: Real) -> int:
     return int((left > allowed[..., None]).sum(axis=-1).max(initial=0))
 
 
-def decay(geometry: Geometry, sphere: Sphere, radius: float, n_max: int) -> Real:
-    """−ln of the factor by which each order's wave falls from the surface to `radius`, over that of
-    the order before. It is the WKB form of ξ_n, in the densest material that the wave may meet.
+def _decay(geometry: Geometry, sphere: Sphere, radii: Sequence[float], n: Real) -> Real:
+    """−ln of the factor by which the wave of order `n` falls from the surface to each of `radii`,
+    over that of the order before. It is the WKB form of ξ_n, in the densest material on the way.
     """
-    n = np.arange(0.5, n_max)
-    index = geometry.densest if radius < math.inf else max(geometry.index_below, 1.0)
-    near, far = (np.arccosh(np.maximum(n / (index * r), 1)) for r in (sphere.size, radius))
-    return near - far
+    far = max(geometry.index_below, 1.0)
+    indices = [geometry.densest if radius < math.inf else far for radius in radii]
+    sizes = np.array([[sphere.size] * len(radii), radii]) * indices
+    inner, outer = np.arccosh(np.maximum((n - 0.5) / sizes[..., None], 1))
+    return inner - outer
 
 
-def falloff(geometry: Geometry, sphere: Sphere, radius: float, n_max: int) -> Real:
-    return np.exp(-np.minimum(np.cumsum(decay(geometry, sphere, radius, n_max)), 300))
+def _falloff(geometry: Geometry, sphere: Sphere, radii: Sequence[float], n_max: int) -> Real:
+    decay = _decay(geometry, sphere, radii, np.arange(1.0, n_max + 1))
+    return np.exp(-np.minimum(decay.cumsum(axis=1), 300))
 
 
 def weights(geometry: Geometry, i: int, radii: Real, n_max: int) -> Real:
     """Bounds on the field at probes with these `radii`, for unit regular and outgoing waves."""
     sphere, n = geometry.spheres[i], np.arange(1, n_max + 1)
-    direct, mirrored = (np.sqrt(n) * falloff(geometry, sphere, r, n_max) for r in radii)
-    if np.isfinite(radii).any():
-        mirrored *= 1 + 2 * n / sphere.size
-    return np.array([direct * (radii[0] < math.inf), mirrored])
+    found = np.sqrt(n) * _falloff(geometry, sphere, radii.tolist(), n_max)
+    found[0] *= radii[0] < math.inf
+    found[1] *= 1 + 2 * n / sphere.size if min(radii) < math.inf else 1
+    return found
 
 
 def orders_within(geometry: Geometry, sphere: Sphere, radius: float, exponent: float) -> int:
@@ -65,33 +72,29 @@ def orders_within(geometry: Geometry, sphere: Sphere, radius: float, exponent: f
     most = int(2 * geometry.densest * sphere.size + 1.2 * exponent / slowest) + 40
     if most > limits.MOST_ORDERS:
         return limits.MOST_ORDERS
-    return int((falloff(geometry, sphere, radius, most) > math.exp(-exponent)).sum()) + 1
+    return np.count_nonzero(_falloff(geometry, sphere, [radius], most) > math.exp(-exponent)) + 1
 
 
-def _polarisability(sphere: Sphere, n_max: int) -> np.ndarray:
-    """β_n, which tends to (ε − 1)/(ε + 1) of the surface."""
-    n = np.arange(1, n_max + 1)
-    return 1j * (2 * n + 1) / sphere.size * sphere.orders(n_max).response[:, 0]
-
-
-def _gap_decay(geometry: Geometry, i: int, beta: np.ndarray) -> Real:
-    """The same as `decay`, for the waves that the two bodies pass to and fro.
+def _gap_decay(geometry: Geometry, i: int, n_max: int) -> Real:
+    """The same as `_decay` at the `_SAMPLES`, for the waves that the bodies pass to and fro.
 
     Their images crowd towards a limit point, whose bispherical coordinate is the answer for β = 1.
-    At contact it is √(−ln β₁β₂ / n) instead; for β₁β₂ > 1 a gap plasmon runs on undamped.
+    At contact it is √(−ln β₁β₂ / n) instead; for β₁β₂ > 1 a gap plasmon runs on undamped. The
+    sphere's β_n, which tends to (ε − 1)/(ε + 1), is taken as constant past `n_max`.
     """
-    size, n = geometry.spheres[i].size, np.arange(1, len(beta) + 1)
+    size, n = geometry.spheres[i].size, np.minimum(_SAMPLES, n_max).astype(int)
+    beta = 1j * (2 * n + 1) / size * geometry.spheres[i].orders(n_max).response[n - 1, 0]
     if geometry.films is not None:
-        samples = np.geomspace(1, len(n), 24)
-        t = np.maximum(samples / size, 2 * geometry.densest)
-        waves = Waves(1 - 1j * t, np.sqrt(1 + t * t) + 0j, 0j * t)
-        other = np.interp(n, samples, reflection(geometry.films, waves)[0])
+        t = np.maximum(_SAMPLES / size, 2 * geometry.densest)
+        beta *= reflection(geometry.films, Waves(1 - 1j * t, np.sqrt(1 + t * t) + 0j, 0j * t))[0]
         cosh, share = geometry.face / size, 1.0
-    else:
+    elif len(geometry.spheres) == 2:
         second, length = geometry.spheres[1 - i].size, geometry.length
-        other, share = np.ones(1), second / (size + second)
         cosh = (length**2 + size**2 - second**2) / (2 * length * size)
-    return np.arccosh(cosh - share * np.log(beta * other + 1e-100) / (2 * n)).real
+        share = second / (size + second)
+    else:
+        return np.full(len(n), 1e3)
+    return np.arccosh(cosh - share * np.log(beta + 1e-100) / (2 * _SAMPLES)).real
 
 
 def estimate(
@@ -101,30 +104,27 @@ def estimate(
 
     `source` and `probe` are the least `Points.radii`; None is a beam, or no probe.
     """
-    sphere, is_alone = geometry.spheres[i], geometry.films is None and len(geometry.spheres) == 1
-    n_max = 4 * geometry.bright(sphere)
-    while True:
-        n, beta = np.arange(1, n_max + 1), _polarisability(sphere, n_max)
-        straight, mirrored, to_probe, to_its_image = (
-            decay(geometry, sphere, radius, n_max)
-            for radii in (source, probe)
-            for radius in ((math.inf, math.inf) if radii is None else radii)
-        )
-        gap = math.inf if is_alone else _gap_decay(geometry, i, beta)
-        incident = -np.cumsum(np.minimum(mirrored, gap))
-        outgoing = np.maximum(-np.cumsum(straight), incident)
+    sphere, far = geometry.spheres[i], (math.inf, math.inf)
+    radii = [*(far if source is None else source), *(far if probe is None else probe), math.inf]
+    rates, n_max = _decay(geometry, sphere, radii, _SAMPLES), 4 * geometry.bright(sphere)
+    for _ in range(2 if sphere.packed.layered else 1):  # A shell changes β_n at high orders.
+        slower = np.minimum(rates[1::3], _gap_decay(geometry, i, n_max))
+        falls = -(np.concatenate([rates, slower]) * _STEPS).cumsum(axis=1)
+        straight, _, to_probe, to_its_image, _, incident, from_afar = falls
+        outgoing = np.maximum(straight, incident)
         logarithm = incident + outgoing
         if source is not None:  # A dark rate is what is left when amplitudes of order 1 cancel.
-            far = np.minimum(decay(geometry, sphere, math.inf, n_max), gap)
-            logarithm = np.maximum(logarithm, np.minimum(_DARK - 2 * np.cumsum(far), logarithm[0]))
+            logarithm = np.maximum(logarithm, np.minimum(_DARK + 2 * from_afar, logarithm[0]))
         if probe is not None:
-            seen = np.maximum(incident - np.cumsum(to_probe), outgoing - np.cumsum(to_its_image))
-            logarithm = np.maximum(logarithm, seen)
-        if logarithm[-1] < -exponent - _RESONANCE or n_max > most:
-            break
-        n_max = min(4 * n_max, most + most // 4 + 1)
-    strength = abs(sphere.orders(n_max).response).max(axis=1) * n + 1e-100
-    terms = strength * n ** (1.0 if source is None else 2.0) * np.exp(np.maximum(logarithm, -300))
+            logarithm = np.maximum(
+                logarithm, np.maximum(incident + to_probe, outgoing + to_its_image)
+            )
+        last = np.count_nonzero(logarithm[:-1] > -exponent - _RESONANCE)
+        n_max = min(max(int(_SAMPLES[last]), n_max), most + most // 4)
+    n, (electric, magnetic) = np.arange(1.0, n_max + 1), abs(sphere.orders(n_max).response).T
+    strength = np.maximum(electric, magnetic) * n + 1e-100
+    terms = strength * np.exp(np.interp(n, _SAMPLES, np.maximum(logarithm, -300)))
+    terms *= n if source is None else n * n
     count = needed(terms, terms.sum() * math.exp(-exponent))
     peaks = np.flatnonzero(strength[1:-1] > 3 * np.maximum(strength[:-2], strength[2:])) + 2
     return with_spare(count), int(peaks[peaks <= count].max(initial=1))

@@ -89,8 +89,8 @@ class Points:
         its regular waves leave at the points `inside` it. They are 0 at the other points.
         """
         sphere, (z, layer, other) = self.geometry.spheres[i], self.in_frame(i)
-        wanted = layer > 0 if inside else (layer == 0) & (other == 0)
-        if not (taken := wanted[columns // 3]).any():
+        wanted = layer > 0 if inside else layer + other == 0
+        if not wanted.any() or not (taken := wanted[columns // 3]).any():
             return None
         rows = self._rows(columns[taken])
         wanted = rows.max(axis=1) >= 0
@@ -116,7 +116,8 @@ class Points:
         fade out with an erfc (Boyd's filter), over orders in which their phase turns many times.
         """
         sphere, point = self.geometry.spheres[i], columns // 3
-        angle = np.arctan2(self.places.rho, self.in_frame(i)[0])[point]
+        if (angle := np.arctan2(self.places.rho, self.in_frame(i)[0])[point]).max() == 0:
+            return None
         width = 4 * _TAPER / (angle + 1e-9)
         is_cut = 2 * n_max * np.log(self.radii[i, 0, point] / sphere.size) < self.exponent + 15
         if not (is_cut := is_cut & (2 * width < n_max)).any():

@@ -163,7 +163,7 @@ class Solver:
             return order[:0], [1], 0
         probes = [None] * len(radii) if self._probes is None else self._probes
         found = [
-            orders.estimate(geometry, i, source, probe, self._exponent - 1, self._most)
+            orders.estimate(geometry, i, source, probe, self._exponent, self._most)
             for i, (source, probe) in enumerate(zip(radii, probes, strict=True))
         ]
         return order, [min(n, self._most) for n, _ in found], max(m for _, m in found)

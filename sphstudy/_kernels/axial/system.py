@@ -25,26 +25,28 @@ from sphstudy._kernels.waves.spectrum import Spectrum, spectrum
 
 
 class _Block:
-    """Orders and waves that mix. `fresnel` is a substrate's R_2, and `is_twin` says R_2 = R_1."""
+    """Orders and waves that mix. Twin spheres have one spectrum; `fresnel` is a substrate's R_2."""
 
     def __init__(
-        self,
-        spectra: list[Spectrum],
-        responses: list[Complex],
-        fresnel: Complex | None,
-        is_twin: bool,
+        self, spectra: list[Spectrum], responses: list[Complex], fresnel: Complex | None
     ) -> None:
         self._spectra, self._responses, self._fresnel = spectra, responses, fresnel
-        self._is_twin, self._solves = is_twin, 0
-        first = spectra[0]
-        self._in_orders = fresnel is not None and first.orders < 0.8 * first.waves
+        self._in_orders = fresnel is not None and spectra[0].orders < 0.8 * spectra[0].waves
+        self._halves, self._solves = dict[int, _Block](), 0
+
+    def half(self, kind: int) -> "_Block":
+        """For m = 0, that of the electric or the magnetic orders."""
+        if kind not in self._halves:
+            spectra, fresnel = [u.half(kind) for u in self._spectra], self._fresnel
+            responses = [a[kind::2] for a in self._responses]
+            self._halves[kind] = _Block(
+                spectra, responses, None if fresnel is None else fresnel[kind::2]
+            )
+        return self._halves[kind]
 
     @cached_property
     def _reflections(self) -> list[Complex]:
-        first = self._spectra[0].reflection(self._responses[0])
-        if self._fresnel is not None or self._is_twin:
-            return [first, first]
-        return [first, self._spectra[1].reflection(self._responses[1])]
+        return [u.reflection(a) for u, a in zip(self._spectra, self._responses, strict=False)]
 
     @cached_property
     def _coupling(self) -> Complex:
@@ -60,7 +62,7 @@ class _Block:
         elif self._fresnel is not None:
             matrix = self._reflections[0] * -self._fresnel
         else:
-            matrix = self._reflections[0] @ -self._reflections[1]
+            matrix = self._reflections[0] @ -self._reflections[-1]
         matrix.flat[:: len(matrix) + 1] += 1
         return matrix
 
@@ -81,12 +83,12 @@ class _Block:
         """g of each sphere from its f, with a row for each source. R is symmetric."""
         if self._in_orders:
             return [self._solve(alone[0]) @ self._coupling]
-        emitted = [u.emitted(f) for u, f in zip(self._spectra, alone, strict=True)]
+        emitted = [self._spectra[-i].emitted(f) for i, f in enumerate(alone)]
         if self._fresnel is not None:
             return [self._spectra[0].received(self._solve(emitted[0]) * -self._fresnel)]
         v = self._solve(emitted[0] - emitted[1] @ self._reflections[0])
-        w = emitted[1] - v @ self._reflections[1]
-        return [self._spectra[0].received(w), self._spectra[1].received(v)]
+        w = emitted[1] - v @ self._reflections[-1]
+        return [self._spectra[0].received(w), self._spectra[-1].received(v)]
 
 
 class Coupling:
@@ -129,52 +131,35 @@ class System:
         self._coupling, self.m, self.n_max = coupling, m, n_max
 
     @cached_property
-    def _blocks(self) -> list[_Block] | None:
-        geometry, m = self._coupling.geometry, self.m
+    def _whole(self) -> _Block | None:
+        geometry, faint = self._coupling.geometry, self._coupling.faint
         if (found := self._coupling.waves(self.n_max)) is None:
             return None
         (waves, fresnel), spheres = found, list(zip(geometry.spheres, self.n_max, strict=True))
-        responses = [sphere.orders(n, m).response for sphere, n in spheres]
-        sizes, faint = [sphere.size for sphere, _ in spheres], self._coupling.faint
-        is_twin = (
-            fresnel is None and sizes[0] == sizes[1] and np.array_equal(responses[0], responses[1])
-        )
-        half = geometry.gap / len(spheres)
-        spectra = [
-            spectrum(m, sphere.xi_ratio(n), waves, sphere.size + half, faint)
-            for sphere, n in spheres[: 1 if is_twin else 2]
-        ] * (1 + is_twin)
+        responses = [sphere.orders(n, self.m).response.ravel() for sphere, n in spheres]
+        if fresnel is None and spheres[0][0].size == spheres[1][0].size:
+            spheres = spheres[: 1 if np.array_equal(responses[0], responses[1]) else 2]
+        gap = geometry.gap / len(responses)
+        spectra = [spectrum(self.m, s.xi_ratio(n), waves, s.size + gap, faint) for s, n in spheres]
         bands = [u.band for u in spectra]
         band = slice(min(b.start for b in bands), max(b.stop for b in bands))
-        spectra, fresnel = (
-            [u.within(band) for u in spectra],
-            None if fresnel is None else fresnel[band],
+        return _Block(
+            [u.within(band) for u in spectra], responses, None if fresnel is None else fresnel[band]
         )
-        if m:
-            return [_Block(spectra, [a.ravel() for a in responses], fresnel, is_twin)]
-        return [
-            _Block(
-                [u.half(kind) for u in spectra],
-                [a[:, kind] for a in responses],
-                None if fresnel is None else fresnel[kind::2],
-                is_twin,
-            )
-            for kind in range(2)
-        ]
 
     def incident(self, alone: list[Complex]) -> list[Complex]:
         """What the other body adds to each sphere's light. Both are on [source, order, kind]."""
         if self._coupling.geometry.films is None and len(alone) == 1:
             return [np.zeros_like(alone[0])]
-        if self._blocks is None:
+        if (whole := self._whole) is None:
             return [np.full_like(alone[0], np.nan)]
         if self.m:
-            added = self._blocks[0].incident([f.reshape(len(f), -1) for f in alone])
+            added = whole.incident([f.reshape(len(f), -1) for f in alone])
             return [g.reshape(len(g), -1, 2) for g in added]
         added = [np.zeros_like(f) for f in alone]
-        for kind, block in enumerate(self._blocks):
-            if any(f[..., kind].any() for f in alone):
-                given = [f[..., kind].copy() for f in alone]
-                for g, found in zip(added, block.incident(given), strict=True):
+        for kind in range(2):
+            given = [f[..., kind].copy() for f in alone]
+            if any(f.any() for f in given):
+                for g, found in zip(added, whole.half(kind).incident(given), strict=True):
                     g[..., kind] = found
         return added

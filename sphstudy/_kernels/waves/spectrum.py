@@ -62,6 +62,8 @@ class Spectrum(NamedTuple):
         return result
 
     def dense(self) -> Complex:
+        if self.slabs and self.slabs[0].amplitude.shape == (self.waves, self.orders):
+            return self.slabs[0].amplitude
         result = np.zeros((self.waves, self.orders), complex)
         for waves, orders, amplitude in self.slabs:
             result[waves, orders] = amplitude
@@ -164,10 +166,11 @@ def spectrum(m: int, xi_ratio: Real, waves: Waves, path: float, faint: float = F
     orders, state = coefficients(m, len(xi_ratio)), np.empty((count, 4), complex)
     _begin(m, xi_ratio, waves, path, faint, state)
     result = Spectrum([], 2 * count, 2 * total)
+    room = np.empty(4 * count * min(_SLAB, total), complex)
     for begin in range(0, total, _SLAB):
-        u = np.empty((2 * count, 2 * min(_SLAB, total - begin)), complex)
+        u = room[: 4 * count * min(_SLAB, total - begin)].reshape(2 * count, -1)
         first, last = _fill(m, xi_ratio, waves, orders, begin, state, u)
         ranges = slice(2 * first, 2 * last), slice(2 * begin, 2 * begin + u.shape[1])
         u = u[: 2 * (last - first)]
-        result.slabs.append(Slab(*ranges, u.copy() if count > 512 else u))
+        result.slabs.append(Slab(*ranges, u.copy() if total > _SLAB else u))
     return result
