@@ -21,8 +21,9 @@ def method_for(solver: str, models: Iterable[str], features: Set[Feature]) -> Me
             if method.model == model and solver in method.solves and is_taken:
                 return method
     refusal = "has no model for" if models[1:] else f"with model={models[0]!r} does not take"
+    implied = {Feature.SUBSTRATE} if features & {Feature.FILMS, Feature.NO_PARTICLE} else set()
     raise ValueError(
-        f"{solver} {refusal} {' with '.join(_words(features))}. {_nearest(solver, features)}"
+        f"{solver} {refusal} {' with '.join(_words(features - implied))}. {_nearest(solver, features)}"
     )
 
 

@@ -31,7 +31,9 @@ def with_spelling(function: F) -> F:
     def checked(*args: Any, **given: Any) -> Any:
         for name in given.keys() - known.keys():
             remedy = did_you_mean(name, known)
-            if "source" in known and did_you_mean(name, ["incidence", "polarisation"]):
+            if name == "model":
+                remedy = f" {function.__name__} has only one model; leave it out."
+            elif "source" in known and did_you_mean(name, ["incidence", "polarisation"]):
                 remedy = " Give source=ss.plane_wave(incidence, polarisation)."
             raise TypeError(
                 f"{function.__name__}() got an unexpected keyword argument {name!r}.{remedy}"

@@ -30,6 +30,13 @@ Words: TypeAlias = str | Sequence[str] | xr.DataArray | _Array
 # Far outside anything physical, and far enough inside double precision that no power overflows.
 _SHORTEST, _LONGEST = 1e-30, 1e30
 
+#: For a length that is not positive.
+_ELSEWHERE = " For an emitter anywhere else, give position=ss.point(x, y, z)."
+_HINTS = {
+    "distance": " It is the gap between the source and the surface." + _ELSEWHERE,
+    "position": _ELSEWHERE,
+}
+
 #: The long name and unit of each argument.
 _DESCRIPTIONS = {
     "wavelength": ("wavelength in vacuum", "nm"),
@@ -156,7 +163,7 @@ def length(name: str, value: Any, *, zero: bool = False, signed: bool = False) -
     parameter = number(name, value)
     lowest, highest = extremes(parameter.values)
     if not signed and (lowest < 0 if zero else lowest <= 0):
-        hint = " It is the gap between the source and the surface." if name == "distance" else ""
+        hint = _HINTS.get(name, "")
         raise ValueError(
             f"{name} must be {'0 or ' * zero}positive, but has the value {lowest:g} nm.{hint}"
         )

@@ -54,7 +54,7 @@ def green(
     Parameters
     ----------
     position
-        The dipole's place, in any transparent material: a `point`, or its z in nm.
+        The dipole's place, in any transparent material: a `point`, or its z in nm, from 0 up.
     distance
         In place of `position`, for a dipole on the axis: as in `emission`.
     rtol

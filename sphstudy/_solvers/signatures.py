@@ -24,8 +24,8 @@ _PARAMETERS = {
     "distance": "The gap d along +z from the outer surface to the source, in nm; at least 1e-6 of "
     "the outer radius. It goes on through a substrate's films, and with `beside` is by default the "
     "middle of the gap. With no particle, it is the height above the substrate.",
-    "position": "In place of `distance`: a `point`, or the emitter's z from the centre, in nm. It "
-    "may lie in any transparent material.",
+    "position": "In place of `distance`: a `point`, or the emitter's z from the centre, in nm and 0 "
+    "or more. It may lie in any transparent material.",
     "orientation": '"perpendicular" or "parallel" to the surface, "isotropic", degrees from the '
     'radius, or "x", "y" or "z". At a `point`, only those three (the default) or "isotropic".',
     "dipole": '"electric" or "magnetic". Γ0 is that of the same kind.',

@@ -21,8 +21,8 @@ from sphstudy._notices import report_nan
 #: looser one, a series that wanders could seem to have settled.
 _SAFETY, _LOOSEST = 0.2, 1e-4
 
-#: What the orders add is mere rounding below this share of a sphere's own echo.
-_FLOOR, _OWN = 4 * EPSILON, ("size", "own_loss", "own_field")
+#: A sphere's own share in each of the `remainders`. Below its rounding, orders add nothing.
+_OWN = ("size", "own_loss", "own_field")
 
 #: The first orders are to fall by e to this power more than that.
 _MARGIN = 2.5
@@ -178,7 +178,7 @@ class Solver:
             added = sum(waves.remainders[..., 0] for waves in spheres)
             scales = self._scales[:, ids] + added
             own = np.sum([[w.sums[name] for name in _OWN] for w in spheres], axis=0)
-            allowed = self._tolerances * scales + _FLOOR * abs(own)
+            allowed = self._tolerances * scales + EPSILON * math.sqrt(max(system.n_max)) * abs(own)
             more, is_short = [], np.zeros(scales.shape, bool)
             for waves, n in zip(spheres, system.n_max, strict=True):
                 is_short |= (short := waves.remainders[..., -min(orders.spare(n), n - m)] > allowed)

@@ -90,7 +90,7 @@ def _add(
                 total.echo += e * g + b * c
                 total.loss += absorbs * lit
                 total.own_loss += absorbs * norm(s)
-                total.own_field += weights[0, n] * magnitude(e)
+                total.own_field += weights[0, n] * (first + magnitude(e) * (2 * n + 3) / size)
                 # On a sharp resonance of the sphere itself, rounding x moves a by x a² EPSILON.
                 total.noise += (16 * strength + 2 * size * norm(a)) * lit
                 total.size += (first + magnitude(b)) * sent

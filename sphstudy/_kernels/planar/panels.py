@@ -51,6 +51,8 @@ def growth(of: Integrand, cosine: complex) -> float:
     """
     square = cosine * cosine
     sine = normal(1.0 - square)
+    if (1j * sine * cosine.conjugate()).real < 0.0:  # On a ray, q follows −i cos α round.
+        sine = -sine
     total = bessel = (of.upwards if sine.imag > 0.0 else of.downwards) * abs(sine.imag)
     decay = cosine.imag
     for j in range(1, len(of.epsilon)):
