@@ -26,11 +26,11 @@ _KINDS = {
 _PLAIN = {float, int, complex, str, np.float64, np.int64, np.complex128, np.str_}
 #: The solvers' arguments that are lengths, and their others that results have as dimensions.
 _LENGTHS = re.compile(
-    r"(neighbour_|substrate_)?(wavelength|radius|distance|position|separation|thickness|d_perp"
+    r"(neighbour_|substrate_|mirror_)?(wavelength|radius|distance|position|separation|thickness|d_perp"
     r"|d_par)(_\d+)?|(emitter_)?[xyz]"
 )
 _OTHERS = re.compile(
-    r"(neighbour_|substrate_)?(energy|frequency|wavenumber|orientation|terms|order|raman_shift"
+    r"(neighbour_|substrate_|mirror_)?(energy|frequency|wavenumber|orientation|terms|order|raman_shift"
     r"|intrinsic_\w+|plasma_energy|damping|fermi_velocity|diffusion|sphere|medium|shell|mirror"
     r"|incidence|numerical_aperture|theta|phi)(_\d+)?"
 )

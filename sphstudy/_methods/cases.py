@@ -22,9 +22,8 @@ def method_for(solver: str, models: Iterable[str], features: Set[Feature]) -> Me
                 return method
     refusal = "has no model for" if models[1:] else f"with model={models[0]!r} does not take"
     implied = {Feature.SUBSTRATE} if features & {Feature.FILMS, Feature.NO_PARTICLE} else set()
-    raise ValueError(
-        f"{solver} {refusal} {' with '.join(_words(features - implied))}. {_nearest(solver, features)}"
-    )
+    case = " with ".join(_words(features - implied))
+    raise ValueError(f"{solver} {refusal} {case}. {_nearest(solver, features)}")
 
 
 def _words(features: Set[Feature]) -> list[str]:

@@ -112,6 +112,8 @@ def describe_structure(
 
 def _spectrum(scene: Scene, value: Any, *, static: bool) -> Any:
     """The coordinate `wavelength`, and beside it a single energy that it was given as."""
+    if scene.wavelength is not None:  # A second wavelength, which labels nothing
+        return scene.leaf("wavelength", scene.wavelength.variable)
     if value is None and static:
         return scene.leaf("static", np.nan)
     wavelength = length("wavelength", value)

@@ -70,8 +70,9 @@ def enhancement(
     shared_sizes(scene.coordinates)
     laser, other = scene.inputs["wavelength"], Scene(enhancement, 0.5, None, None)
     stokes = _stokes(laser, as_input(shift))
+    other.wavelength = xr.DataArray(stokes)
     try:
-        shifted = describe_structure(other, xr.DataArray(stokes), radius, sphere, medium, beside)
+        shifted = describe_structure(other, None, radius, sphere, medium, beside)
     except ValueError as error:
         shifts, ends = (
             " to ".join(dict.fromkeys(f"{end:.6g}" for end in extremes(given.values)))

@@ -24,8 +24,8 @@ _PARAMETERS = {
     "distance": "The gap d along +z from the outer surface to the source, in nm; at least 1e-6 of "
     "the outer radius. It goes on through a substrate's films, and with `beside` is by default the "
     "middle of the gap. With no particle, it is the height above the substrate.",
-    "position": "In place of `distance`: a `point`, or the emitter's z from the centre, in nm and 0 "
-    "or more. It may lie in any transparent material.",
+    "position": "In place of `distance`: a `point`, or the emitter's z from the centre, in nm and "
+    "0 or more. It may lie in any transparent material.",
     "orientation": '"perpendicular" or "parallel" to the surface, "isotropic", degrees from the '
     'radius, or "x", "y" or "z". At a `point`, only those three (the default) or "isotropic".',
     "dipole": '"electric" or "magnetic". Γ0 is that of the same kind.',
@@ -37,9 +37,11 @@ _PARAMETERS = {
     "medium": "The material around the particle. Rates and the full wave need it transparent.",
     "part": '"total", "source" (as if there were no spheres), or "reflected": total minus source, '
     "inside a sphere too.",
-    "model": '"quasistatic", or "mie" for the full wave. If none is named, a source at a '
-    "`distance` from one bare sphere of an ordinary material is quasi-static, with a "
-    "`ModelWarning` if that is more than 5% off; all else takes the full wave.",
+    "model": '"quasistatic", or "mie" for the full wave. If none is named, the '
+    "paper's case is quasi-static, with a `ModelWarning` if that is more than 5% off: a "
+    "perpendicular or parallel dipole, or a charge, at a `distance` from one bare sphere. All else "
+    "takes the full wave, as does naming an axis or an objective, or in `field` a `quantity` or "
+    "`dipole`.",
     "terms": "With a named `method`, sum the orders 0 to `terms` − 1 of the paper's quasi-static "
     "series, with no error control.",
     "rtol": "The relative error allowed.",

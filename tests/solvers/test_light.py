@@ -150,3 +150,10 @@ def test_what_every_solver_refuses(solver, call, change, message):
 def test_bad_input_is_refused_at_the_call(solver, call, error, message):
     with pytest.raises(error, match=message):
         solver(**call)
+
+
+def test_wavelengths_and_raman_shifts_make_a_grid():
+    case = {"radius": 20, "sphere": "gold", "chunks": None}
+    grid = ss.enhancement(wavelength=[600, 700], raman_shift=[0, 1000], **case)
+    point = ss.enhancement(wavelength=700, raman_shift=1000, **case)
+    np.testing.assert_allclose(grid.raman[1, 1], point.raman, rtol=1e-13)
