@@ -1,4 +1,4 @@
-"""Draw the pictures of the recipes again: `python docs/draw_recipes.py`."""
+"""Draw the pictures of the recipes and the README again: `python docs/draw_recipes.py`."""
 
 import contextlib
 import re
@@ -11,13 +11,13 @@ DOCS = Path(__file__).resolve().parent
 BLOCK = r"^```python\n(.*?)^```\n(?:\n!\[[^]]*\]\(([^)]+)\))?"
 
 
-def run(folder: Path = DOCS) -> dict:
+def run(folder: Path = DOCS, page: Path = DOCS / "recipes.md") -> dict:
     """Run the page, save each picture under `folder`, and return the page's variables."""
     variables: dict = {}
-    page = (DOCS / "recipes.md").read_text(encoding="utf-8")
+    text = page.read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        for code, picture in re.findall(BLOCK, page, re.DOTALL | re.MULTILINE):
-            exec(compile(code, "recipes.md", "exec"), variables)
+        for code, picture in re.findall(BLOCK, text, re.DOTALL | re.MULTILINE):
+            exec(compile(code, page.name, "exec"), variables)
             if picture:
                 (folder / picture).parent.mkdir(exist_ok=True)
                 plt.gcf().set_size_inches(6.4, 4)
@@ -28,3 +28,4 @@ def run(folder: Path = DOCS) -> dict:
 
 if __name__ == "__main__":
     run()
+    run(DOCS.parent, DOCS.parent / "README.md")

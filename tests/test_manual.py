@@ -10,6 +10,14 @@ from click.testing import CliRunner
 
 import sphstudy as ss
 from sphstudy._cli import main
+from sphstudy._kernels import accuracy
+from sphstudy._kernels.axial import limits as axial
+from sphstudy._kernels.planar import limits as planar
+from sphstudy._kernels.quasistatic import pair
+from sphstudy._kernels.sphere import limits as sphere
+from sphstudy._kernels.sphere.green import limits as light
+from sphstudy._methods import coupled, modes, patterns
+from sphstudy._scene.particles import MOST_SHELLS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -51,6 +59,33 @@ def test_links_lead_somewhere():
         if not (page.parent / target).exists()
     ]
     assert not broken
+
+
+def test_the_limits_are_those_of_the_source():
+    page = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
+    rows = re.findall(r"\| (?:Up to|From) ([^|]+) \|$", page, re.MULTILINE)
+    assert [[float(number) for number in row.split(";")] for row in rows] == [
+        [MOST_SHELLS],
+        [accuracy.SMALLEST_GAP],
+        [sphere.SMALLEST_SIZE],
+        [sphere.LARGEST_PERMITTIVITY],
+        [sphere.LARGEST_SIZE, sphere.LARGEST_INNER_SIZE],
+        [light.LARGEST_SIZE, light.LARGEST_INNER_SIZE],
+        [*modes._LARGEST_SIZES],
+        [sphere.LARGEST_REACH, patterns._LARGEST_REACH],
+        [patterns._MOST_ORDERS],
+        pytest.approx([light.smallest_gap(0), light.smallest_gap(50) / 50]),
+        [axial.SMALLEST_SEPARATION],
+        [axial.LARGEST_SIZES],
+        [sphere.LARGEST_REACH, coupled._LONGEST_AVERAGED],
+        [planar.FARTHEST],
+        [axial.LARGEST_SIZE_ON_SUBSTRATE],
+        [planar.FARTHEST],
+        [planar.NEAREST],
+        [pair.SMALLEST_SEPARATION],
+    ]
+    assert f"at {axial.MOST_ORDERS_ON_SUBSTRATE:,} on a substrate" in page
+    assert float(re.search(r"\|Im ε\| ≤ (\S+) Re ε", page)[1]) == accuracy.MAX_LOSS_TANGENT
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.stem)
