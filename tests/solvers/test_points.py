@@ -24,6 +24,7 @@ import sphstudy as ss
 
 BOTH, AXES = ["electric", "magnetic"], list("xyz")
 CASES = STRUCTURES | {f"random {seed}": random_structure(seed) for seed in (7, 8)}
+NONLOCAL = ss.hydrodynamic("gold", plasma_energy=9, damping=0.07, fermi_velocity=1.4e6)
 
 
 def assert_diagonal_gives_the_rates(s, points, tensors, **changes):
@@ -54,11 +55,19 @@ def test_the_tensor_is_reciprocal_and_its_diagonal_gives_the_rates(name):
     assert_diagonal_gives_the_rates(s, points, tensors)
 
 
+@pytest.mark.parametrize("name", ["dimer", "mirror"])
+@pytest.mark.parametrize("source", [{"source": "x", "distance": 2}])
+def test_the_field_in_a_nonlocal_core_is_nan_with_a_warning(name, source):
+    given = STRUCTURES[name].call | {"sphere": NONLOCAL} | source
+    with pytest.warns(ss.AccuracyWarning, match="nonlocal core"):
+        inside, outside = ss.field(x=[5, 70], y=0, z=0, **given)
+    assert inside.isnull().all()
+    assert outside.notnull().all()
+
+
 def test_a_nonlocal_core_keeps_reciprocity_and_energy():
     s, points = STRUCTURES["glass"], [[30, 5, 35], [-20, 9, 70]]
-    electrons = {"plasma_energy": 9, "damping": 0.07, "fermi_velocity": 1.4e6}
-    core = ss.hydrodynamic(ss.permittivity(GOLD), **electrons)
-    changes = {"sphere": ss.coated(core, ss.permittivity(GLASS), 10)}
+    changes = {"sphere": ss.coated(NONLOCAL, ss.permittivity(GLASS), 10)}
     tensors = matrix(s, points, **changes)
     assert_vectors(tensors, tensors.transpose(1, 0, 3, 2), 1e-11, axis=(2, 3))
     assert_diagonal_gives_the_rates(s, points, tensors, **changes)
@@ -73,8 +82,9 @@ def test_a_nonlocal_core_keeps_reciprocity_and_energy():
         (Structure([(5.8, 50)], 0, stack=[GLASS]), [0, 0, 49]),
         (Structure([(5.8, 50)], 0, stack=[GLASS]), [0, 0, 51]),
         (Structure([(2.5, 1000)], 0, stack=[GLASS]), [500, 0, 700]),
+        (Structure([(GOLD, 50)], 0, stack=[GLASS]), [0, 0, -50.01]),
     ],
-    ids=["cavity", "dimer", "centre", "above the contact", "below the contact", "large"],
+    ids=["cavity", "dimer", "centre", "above the contact", "below the contact", "large", "top"],
 )
 def test_hard_places_have_rates(s, point):
     assert_diagonal_gives_the_rates(s, [point], matrix(s, [point]))
@@ -128,6 +138,14 @@ def test_the_tensor_turns_with_the_emitter(name):
     points = s.emitters(np.random.default_rng(3))[:2]
     want = turn @ matrix(s, points) @ turn.T
     assert_vectors(matrix(s, points @ turn.T), want, 1e-11, axis=(2, 3))
+
+
+@pytest.mark.parametrize("height", [0.5, 20, 54, 200])
+def test_an_invisible_substrate_passes_the_free_tensor_at_any_slant(height):
+    given = {"x": height * np.geomspace(0.3, 5, 15), "y": 0, "z": height / 2, "part": "source"}
+    given |= {"position": ss.point(z=-height / 2)}
+    got = ss.green(**given, **Structure(None, stack=[1]).call)
+    assert_vectors(got, ss.green(**given, **Structure([(1, 0.1)]).call), 1e-12, axis=(1, 2))
 
 
 def test_many_emitters_are_each_their_own():
@@ -192,7 +210,7 @@ def call(solver, body, wavelength, radius, separation, thickness, x, **more):
     return result.to_dataset() if isinstance(result, xr.DataArray) else result
 
 
-SOLVERS = ["emission", "cross_sections", "field", "far_field", "enhancement"]
+SOLVERS = ["emission", "green", "cross_sections", "field", "far_field", "enhancement"]
 VALUES = np.array([[550, 700], [20, 25], [15, 30], [5, 9], [-30, 50]], float)
 
 

@@ -49,6 +49,18 @@ def test_a_wave_on_a_perfect_mirror_lights_an_image_sphere(radius, separation):
     assert_vectors(got, down + reflection[:, None, None] * up, 1e-10)
 
 
+@pytest.mark.parametrize("dipole", BOTH)
+def test_a_dipole_on_a_perfect_mirror_has_an_image(dipole):
+    mirror, dimer = mirror_and_dimer([(GOLD, 30), (GLASS, 10)], 6)
+    given = along([[4, 2, 43], [50, -40, 0], [5, 9, 20]]) | {"source": list("xyz")}
+    given |= {"dipole": dipole}
+    got = on_a_conductor(ss.field, mirror, position=ss.point(25, 10, 38), **given)
+    pair = ss.field(position=ss.point(25, 10, [38, 54]), **given, **dimer.call)
+    real, image = pair.transpose("emitter_z", ..., "source").values
+    signs = np.array([-1, -1, 1]) * (1 if dipole == "electric" else -1)
+    assert_vectors(got.transpose(..., "source"), real + signs * image, 1e-10, axis=1)
+
+
 def test_an_invisible_film_is_a_separation():
     film = Structure([(GOLD, 40)], 0, stack=[GLASS, (SILVER, 15), (1, 6)])
     gap = Structure([(GOLD, 40)], 6, stack=[GLASS, (SILVER, 5), (SILVER, 10)])
