@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._special.complexes import norm, reciprocal, scaled
 
 Complex = NDArray[np.complex128]
@@ -34,7 +34,7 @@ class Bessel:
         return out.reshape(3, *z.shape)
 
 
-@compiled
+@borrowing
 def _recur(m: int, z: Complex, lowest: Complex, out: Complex) -> None:
     for j in range(len(z)):
         size, below, here = math.sqrt(norm(z[j])), lowest[0, j], lowest[1, j]

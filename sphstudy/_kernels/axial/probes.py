@@ -33,7 +33,7 @@ class NearField:
     """Points at which fields are wanted. Each takes as few orders as its distance allows."""
 
     def __init__(self, points: Points, sources: Points | Beams, tolerance: float) -> None:
-        self.points, self._tolerance = points, tolerance / 10
+        self.points, self._tolerance = points, tolerance / 100
         self._columns = len(sources) * sources.width
         self._scales: dict[tuple[int, int], Real] = {}
 
@@ -109,7 +109,7 @@ class NearField:
                 terms = abs(amplitudes).sum(axis=-1)
                 share = terms[:, first - n_max :].sum(axis=1) / (terms.sum(axis=1) + 1e-300)
                 bound = math.sqrt(n_max) * np.fmax.reduce(share) * (sphere.size / radius) ** first
-                unresolved |= bound > 10 * self._tolerance
+                unresolved |= bound > 100 * self._tolerance
         return unresolved
 
 

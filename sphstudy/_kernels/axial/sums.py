@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.axial.geometry import Light, TMatrix
 from sphstudy._special.complexes import magnitude, norm
@@ -61,7 +61,7 @@ def completed(
     return Amplitudes(table, light, added, alone, sums, remainders)
 
 
-@compiled
+@borrowing
 def _add(
     size: float,
     response: Complex,

@@ -17,6 +17,7 @@ from sphstudy._kernels.planar.directions import cone
 from sphstudy._kernels.planar.films import Films
 from sphstudy._kernels.planar.limits import LONGEST_PANEL, MOST_NODES, MOST_TRIALS, TOO_LONG
 from sphstudy._kernels.planar.panels import MOST_GROWTH, UNRESOLVED, Integrand, growth, survey
+from sphstudy._kernels.planar.poles import SAMPLES
 from sphstudy._kernels.waves import Waves
 from sphstudy._notices import report_nan
 from sphstudy._special.quadrature import gauss_legendre
@@ -83,7 +84,10 @@ class _Planner:
         size = min(farthest, max(bright, nearest))
         exponent += 1.5 * math.log1p(nearest)  # Few waves count from afar, and their sum is small.
         scales = nearest, farthest, degree + 2, size, rho, rho, exponent
-        self.of = Integrand(epsilon, thickness.astype(float), branches, *map(float, scales))
+        room = (np.empty((*shape, len(SAMPLES)), complex) for shape in ((5, 2, len(epsilon)), (2,)))
+        self.of = Integrand._make(
+            [epsilon, thickness.astype(float), branches, *map(float, scales), *room]
+        )
         self.densest = max(n.real for n in np.sqrt(epsilon).tolist() if 3 * n.imag < n.real)
         self.trials = 0
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing, compiled
 from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.waves import Waves
@@ -70,7 +70,7 @@ def normal(square: complex) -> complex:
     return -root if root.real + root.imag < 0.0 else root
 
 
-@compiled
+@borrowing
 def recur(
     epsilon: Complex, thickness: Real, own: float, cosine: Complex, sine: Complex, table: Complex
 ) -> None:

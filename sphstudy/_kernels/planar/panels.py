@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.planar.films import normal, recur
 from sphstudy._kernels.planar.poles import LEAST_CLEARANCE, SAMPLES, clearance
@@ -40,9 +40,11 @@ class Integrand(NamedTuple):
     upwards: float  # J grows as exp(this · |Im q|) above the real axis,
     downwards: float  # and as exp(this · |Im q|) below it.
     exponent: float
+    table: Complex  # Room for a `Descent` at the `SAMPLES` ...
+    angles: Complex  # ... and for their cosines and sines
 
 
-@compiled
+@borrowing
 def growth(of: Integrand, cosine: complex) -> float:
     """The logarithm of the greatest |integrand|, over its own greatest on the real axis.
 
@@ -73,10 +75,10 @@ def growth(of: Integrand, cosine: complex) -> float:
     return max(total - s * lag - h * decay, bessel - 300.0)  # J itself must not overflow.
 
 
-@compiled
+@borrowing
 def survey(of: Integrand, versine: complex, start: complex, step: complex) -> tuple[int, int]:
     """The nodes for u from `start`, at which 1 − cos α is `versine`, and the turns of D."""
-    cosine, sine = np.empty(len(SAMPLES), np.complex128), np.empty(len(SAMPLES), np.complex128)
+    table, cosine, sine = of.table, of.angles[0], of.angles[1]
     highest = -math.inf
     for n in range(len(SAMPLES)):
         offset = SAMPLES[n] * step
@@ -84,7 +86,6 @@ def survey(of: Integrand, versine: complex, start: complex, step: complex) -> tu
         cosine[n], sine[n] = 1.0 - here, cmath.sqrt(here * (2.0 - here))
         if n % 2 == 0:
             highest = max(highest, growth(of, cosine[n]))
-    table = np.empty((5, 2, len(of.epsilon), len(SAMPLES)), np.complex128)
     recur(of.epsilon, of.thickness, 1.0, cosine, sine, table)
     eta, turns = clearance(table, of.thickness, of.exponent)
     for branch in of.branches:

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._special.complexes import norm
 
@@ -32,15 +32,14 @@ _TRANSFORM = np.cos(ANGLE * _DEGREES[:, None] * np.arange(_STEPS + 1)) * _DEGREE
 _TRANSFORM[:, [0, -1]] /= 2
 
 
-@compiled
+@borrowing
 def clearance(table: Complex, thickness: Real, exponent: float) -> tuple[float, int]:
     """η of the largest Bernstein ellipse that holds no mode, and the turns of D about 0.
 
     `table` is that of a `Descent` at the `SAMPLES`. The turns are those beyond what the
     principal logarithms show, for TM and TE together. If the panel is not resolved, η is 0.
     """
-    logarithm = np.zeros((2, _STEPS + 1), np.complex128)
-    turns = 0
+    logarithm, turns = table[4, :, 0], 0  # Only the recurrence needed that part.
     for p in range(2):
         turned, before = 0, 0.0
         for n in range(_STEPS + 1):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.waves import Waves
 from sphstudy._kernels.waves.angular import FAINT, coefficients, start, step
@@ -95,7 +95,7 @@ def half(pairs: slice) -> slice:
     return slice(pairs.start // 2, pairs.stop // 2)
 
 
-@compiled
+@borrowing
 def _begin(m: int, xi_ratio: Real, waves: Waves, path: float, faint: float, state: Complex) -> None:
     """`state` gets Q and d of each wave, the power of `FAINT` that they still lack, and the |Q|²
     from which the wave counts.
@@ -121,7 +121,7 @@ def _begin(m: int, xi_ratio: Real, waves: Waves, path: float, faint: float, stat
         state[j, 3] = faint * faint * largest / (1 + norm(waves.versine[j])) + FAINT * FAINT
 
 
-@compiled
+@borrowing
 def _fill(
     m: int, xi_ratio: Real, waves: Waves, orders: Real, begin: int, state: Complex, u: Complex
 ) -> tuple[int, int]:

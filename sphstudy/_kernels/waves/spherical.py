@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sphstudy._jit import compiled
+from sphstudy._jit import borrowing
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.waves.angular import FAINT, coefficients, start, step
 from sphstudy._special.complexes import scaled
@@ -25,7 +25,7 @@ def spherical(m: int, radial: Complex, rho: Real, z: Real, curl: bool, rows: Int
     return out
 
 
-@compiled
+@borrowing
 def _fill(
     m: int,
     curl: int,

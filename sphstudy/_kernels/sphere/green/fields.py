@@ -17,7 +17,6 @@ from sphstudy._kernels.sphere.green.sums import Points
 from sphstudy._kernels.sphere.green.truncation import Place, Truncation, for_dipoles, wave_orders
 from sphstudy._notices import report_nan
 
-_IN_NONLOCAL_CORE = "Some points are NaN: fields are not computed within a nonlocal core."
 _TOO_NEAR = (
     "Some points are NaN: the distances of the source and the point from a face of the particle "
     "add up to less than {:g} of its radius. Move either away from it."
@@ -110,7 +109,7 @@ def _outside_nonlocal_core(
     packed: Packed, layer: Integer, posed: NDArray[np.bool_]
 ) -> NDArray[np.bool_]:
     if packed.nonlocal_core and (within := posed & (layer == packed.faces.shape[1])).any():
-        report_nan(_IN_NONLOCAL_CORE)
+        report_nan(limits.IN_NONLOCAL_CORE)
         return posed & ~within
     return posed
 

@@ -9,6 +9,8 @@ LARGEST_SIZE, LARGEST_INNER_SIZE = 2e4, 1e7
 #: more than 1e4 wavelengths round can pass them.
 MOST_ORDERS, MOST_TABULATED = 1e6, 1.2e7
 
+IN_NONLOCAL_CORE = "Some points are NaN: fields are not computed within a nonlocal core."
+
 
 def smallest_gap(shells: int) -> float:
     """How near a dipole may come to a face, over that face's radius, with points anywhere.

@@ -5,8 +5,10 @@ import numpy as np
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.sphere.faces import Packed
 from sphstudy._kernels.sphere.green.layers import Layers, Waves
+from sphstudy._kernels.sphere.green.limits import IN_NONLOCAL_CORE
 from sphstudy._kernels.sphere.green.waves import medium, tabulate
 from sphstudy._kernels.sphere.response import response
+from sphstudy._notices import report_nan
 
 
 def radial(packed: Packed, row: int, n_max: int, r: Real, layer: Integer) -> Complex:
@@ -22,7 +24,9 @@ def radial(packed: Packed, row: int, n_max: int, r: Real, layer: Integer) -> Com
     layers = Layers(one, response(packed, row, n_max)[None, 1:])
     r, particle = np.array(r, float), np.zeros(len(r), np.int64)
     out = np.empty((len(r), n_max, 2, 3), complex)
-    unknown = np.isnan(r) | (layer == layers.core) & bool(packed.nonlocal_core)
+    if (unknown := (layer == layers.core) & bool(packed.nonlocal_core)).any():
+        report_nan(IN_NONLOCAL_CORE)
+    unknown |= np.isnan(r)
     out[unknown] = complex(np.nan, np.nan)
     if wanted := np.unique(layer[~unknown]).tolist():
         unit = np.ones((1, 2, n_max), complex)

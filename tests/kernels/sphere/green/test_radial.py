@@ -1,5 +1,7 @@
 """The radial functions of a lit particle, against mpmath and the boundary conditions."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from green_calls import CASES, NONLOCAL, lit, oracle, wavenumber
@@ -28,7 +30,8 @@ def assert_alike(found, exact, tolerance):
 def test_against_mpmath(name):
     faces, exact = faces_of(CASES[name]), oracle(CASES[name], 24)
     radii = np.array([0, 1e-3 * faces[0], *0.97 * faces, *faces, 40 * faces[-1]])
-    found, known = at(CASES[name], 24, radii), (radii >= faces[0]) | (name not in NONLOCAL)
+    with pytest.warns(match="nonlocal core") if name in NONLOCAL else nullcontext():
+        found, known = at(CASES[name], 24, radii), (radii >= faces[0]) | (name not in NONLOCAL)
     assert np.isnan(found[~known]).all()
     assert_alike(found[known], np.array([exact.radial(r) for r in radii[known]]), 2e-12)
 
