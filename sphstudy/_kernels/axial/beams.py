@@ -35,7 +35,11 @@ class Beams:
         return Beams(self.geometry, self.cosine[some], self.sine[some])
 
     def columns(self, m: int) -> Integer:
-        return np.flatnonzero(np.repeat((self.sine > 0) | (m == 1), 2))
+        return np.arange(2 * len(self)) if m == 1 else self._oblique
+
+    @cached_property
+    def _oblique(self) -> Integer:
+        return np.flatnonzero(np.repeat(self.sine > 0, 2))
 
     @cached_property
     def _arriving(self) -> Complex:

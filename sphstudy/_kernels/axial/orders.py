@@ -72,7 +72,7 @@ def orders_within(geometry: Geometry, sphere: Sphere, radius: float, exponent: f
     most = int(2 * geometry.densest * sphere.size + 1.2 * exponent / slowest) + 40
     if most > limits.MOST_ORDERS:
         return limits.MOST_ORDERS
-    return np.count_nonzero(_falloff(geometry, sphere, [radius], most) > math.exp(-exponent)) + 1
+    return int((_falloff(geometry, sphere, [radius], most) > math.exp(-exponent)).sum()) + 1
 
 
 def _gap_decay(geometry: Geometry, i: int, n_max: int) -> Real:
