@@ -56,7 +56,7 @@ def test_the_tensor_is_reciprocal_and_its_diagonal_gives_the_rates(name):
 
 
 @pytest.mark.parametrize("name", ["dimer", "mirror"])
-@pytest.mark.parametrize("source", [{"source": "x", "distance": 2}])
+@pytest.mark.parametrize("source", [{"source": "plane_wave"}, {"source": "x", "distance": 2}])
 def test_the_field_in_a_nonlocal_core_is_nan_with_a_warning(name, source):
     given = STRUCTURES[name].call | {"sphere": NONLOCAL} | source
     with pytest.warns(ss.AccuracyWarning, match="nonlocal core"):

@@ -134,7 +134,7 @@ def test_enhancement_at_contact_has_a_value():
 
 
 @pytest.mark.parametrize("rtol", [0.5, 1e-4, 1e-8])
-@pytest.mark.parametrize("name", ["dimer"])
+@pytest.mark.parametrize("name", ["dimer", "touching a spacer"])
 def test_a_field_meets_its_tolerance(name, rtol):
     s = CASES[name]
     points = along([[0, 0, s.radius + 0.5], [9, 3, s.radius], [70, 0, -9], [3, 2, 25], [9, 0, 60]])
