@@ -2,7 +2,7 @@
 
 import time
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 #: A source file that changed after this moment may not be the one that this process runs.
 IMPORTED_AT = time.time()
