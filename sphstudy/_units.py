@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from sphstudy import _names
+
 _SPELLINGS = {"nm": {"nm", "nanometer", "nanometre"}, "degree": {"degree", "degrees", "deg"}}
 _KINDS = {
     "nm": "a length",
@@ -24,16 +26,8 @@ _KINDS = {
 }
 #: Items of these types have no unit and need no widening, so a long list of them is not read.
 _PLAIN = {float, int, complex, str, np.float64, np.int64, np.complex128, np.str_}
-#: The solvers' arguments that are lengths, and their others that results have as dimensions.
-_LENGTHS = re.compile(
-    r"(neighbour_|substrate_|mirror_)?(wavelength|radius|distance|position|separation|thickness|d_perp"
-    r"|d_par)(_\d+)?|(emitter_)?[xyz]"
-)
-_OTHERS = re.compile(
-    r"(neighbour_|substrate_|mirror_)?(energy|frequency|wavenumber|orientation|terms|order|raman_shift"
-    r"|intrinsic_\w+|plasma_energy|damping|fermi_velocity|diffusion|sphere|medium|shell|mirror"
-    r"|incidence|numerical_aperture|theta|phi)(_\d+)?"
-)
+#: The units of the solvers' results that `idxmax` may have searched.
+_OF_RESULTS = {"1", "ns", "nm", "nm2", "nm3", "1/nm", "1/sr", "nm2/sr"}
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])  # All that are exact.
 
 
@@ -88,13 +82,14 @@ def true_attributes(array: xr.DataArray) -> dict[Any, Any]:
     They give labels of a dimension under its name, but with the units of what was searched.
     """
     name, attrs = str(array.name), array.attrs
-    is_searched = "rtol" in attrs and str(attrs.get("units", "1")) in ("1", "ns", "nm2", "nm3")
-    if not is_searched or array.dtype.kind == "c":
+    is_searched = "rtol" in attrs and str(attrs.get("units", "1")) in _OF_RESULTS
+    if not is_searched or array.dtype.kind == "c" or not _names.is_argument(name):
+        return attrs
+    if len(name) == 1 and not {"x", "y", "z"} & set(array.coords):  # More likely the user's own
         return attrs
     kept = {key: value for key, value in attrs.items() if key not in ("long_name", "units", "rtol")}
-    if _LENGTHS.fullmatch(name) and (len(name) > 1 or {"x", "y", "z"} & set(array.coords)):
-        return kept | {"units": "nm"}
-    return kept if _OTHERS.fullmatch(name) else attrs
+    unit = _names.attributes(name).get("units", "1")
+    return kept if unit == "1" else kept | {"units": unit}
 
 
 def is_quantity(value: Any) -> bool:

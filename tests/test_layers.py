@@ -24,7 +24,7 @@ LAYERS = [
     {"_sweep", "_materials"},
     {"_kernels", "harmonics"},
     {"_special"},
-    {"_hooks", "_jit", "_notices", "_units", "_version"},
+    {"_hooks", "_jit", "_names", "_notices", "_units", "_version"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 PHYSICS = {"_solvers", "_methods", "_scene", "_materials", "_kernels", "_special", "harmonics"}

@@ -12,6 +12,7 @@ import pytest
 import unyt
 import xarray as xr
 
+import sphstudy as ss
 from sphstudy._units import in_units, split_units
 
 UM = [0.025, 0.0071]
@@ -145,3 +146,14 @@ class TaggedArray(np.ndarray):
 def test_what_cannot_be_converted_is_refused(value, unit, message):
     with pytest.raises((TypeError, ValueError), match=f"^x .*{message}"):
         in_units("x", value, unit)
+
+
+@pytest.mark.parametrize("name", ["wavelength", "theta"])
+def test_the_peak_of_a_pattern_can_be_passed_back(name):
+    """`idxmax` leaves the peak with the units of the power."""
+    given = {"wavelength": 600, "theta": 30, "radius": 40, "sphere": "gold", "source": "plane_wave"}
+    swept = {"wavelength": [450, 520, 600], "theta": [60, 0, 90]}[name]
+    power = ss.far_field(**given | {name: swept}, chunks=None).power
+    at_peak = ss.far_field(**given | {name: power.idxmax(name)}, chunks=None).power
+    assert at_peak[name] == swept[1]
+    assert at_peak.item() == pytest.approx(power.max().item(), rel=1e-12)

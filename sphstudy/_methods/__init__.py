@@ -14,19 +14,24 @@ from sphstudy._notices import ModelWarning, warn
 from sphstudy._scene.arguments import choice
 from sphstudy._scene.bounds import bounds_of
 from sphstudy._scene.emitters import Emitter
-from sphstudy._scene.experiment import Experiment
+from sphstudy._scene.experiment import Block, Experiment
+from sphstudy._scene.plausibility import optical_constants, suspect_units
 from sphstudy._scene.quantities import Words
 from sphstudy._scene.scene import Feature, Scene
-from sphstudy._scene.slips import optical_constants, slips
 from sphstudy._scene.tree import fill, leaves
 from sphstudy._sweep import Output, apply
+
+
+def _as_it_is(method: Callable[..., Any], block: Block, /, room: Any = None, **options: Any) -> Any:
+    """For a solver that adds nothing to its method's values, and has no use for `room`."""
+    return method(block, **options)
 
 
 def solve(
     scene: Scene,
     experiment: Experiment[Any],
-    kernel: Callable[..., Any],
     outputs: Sequence[Output],
+    kernel: Callable[..., Any] = _as_it_is,
     *,
     model: Words | None = None,
     extra_cost: float = 0.0,
@@ -55,7 +60,7 @@ def solve(
     source, costs = experiment.source, []
     if isinstance(source, Emitter) and source.argument == "distance" and bounds.structure.particle:
         limits.check_distance(bounds)
-    scene.cautions += slips(scene, experiment.structure, bounds.structure)
+    scene.cautions += suspect_units(scene, experiment.structure, bounds.structure)
     scene.cautions += optical_constants(scene)
     for name, method in methods.items():
         costs.append(method.review(scene, bounds.where(models == name)))

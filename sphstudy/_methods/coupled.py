@@ -33,30 +33,18 @@ def review(scene: Scene, bounds: Bounds) -> Cost:
     sizes = greatest(np.multiply, k, radii)
     length = greatest(lambda k, a, s: k * (a + s), k, radii, structure.separation)
     check_limit("k1 times the distance between the centres", length, LARGEST_REACH, "separation")
-    check_limit(
-        "k1 times the sum of the two radii",
-        sizes,
-        axial.LARGEST_SIZES,
-        "radius or neighbour_radius",
-    )
+    either = "radius or neighbour_radius"
+    check_limit("k1 times the sum of the two radii", sizes, axial.LARGEST_SIZES, either)
     if isinstance(source, Emitter):
         place = source.place(structure)
         reach = max(greatest(np.multiply, k, abs(part)) for part in place)  # type: ignore[arg-type]
-        most = (
-            planar.FARTHEST
-            if structure.substrate or Feature.POINT in scene.features
-            else LARGEST_REACH
-        )
+        is_planar = structure.substrate or Feature.POINT in scene.features
+        most = planar.FARTHEST if is_planar else LARGEST_REACH
         check_limit("k1 times the emitter's distance from the origin", reach, most, source.argument)
         length = max(length, reach)
     elif source is not None and source.is_isotropic.any():
-        check_limit(
-            "k1 times the structure's length",
-            length,
-            _LONGEST_AVERAGED,
-            "separation",
-            "an isotropic wave",
-        )
+        what = "k1 times the structure's length"
+        check_limit(what, length, _LONGEST_AVERAGED, "separation", "an isotropic wave")
     if structure.substrate:
         _check_substrate(bounds, sizes, length)
     if not (length > 0 or (length == 0 and structure.substrate)):
@@ -106,12 +94,9 @@ def _cost(scene: Scene, bounds: Bounds, sizes: float, length: float) -> Cost:
         closeness = 0.0 if is_alone else limits.closeness(bounds, np.add)
         closeness = min(closeness, 100.0) if structure.substrate else closeness
         if isinstance(source, Emitter):
-            orders = (
-                sizes + 10 + exponent * (0.65 * closeness + 0.5) / (1 + bool(structure.substrate))
-            )
-            count = 2 + (Feature.POINT in scene.features) * (
-                sizes + math.sqrt(orders * exponent) / 2
-            )
+            for_gap = exponent * (0.65 * closeness + 0.5) / (1 + bool(structure.substrate))
+            orders, is_off_axis = sizes + 10 + for_gap, Feature.POINT in scene.features
+            count = 2 + is_off_axis * (sizes + math.sqrt(orders * exponent) / 2)
         else:
             orders, count = sizes + 10 + exponent * math.sqrt(closeness) / 2, 1 + sizes / 3 + 2
         each, shared = axial.cost(sizes, length, orders, structure.substrate is not None)

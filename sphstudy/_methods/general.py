@@ -12,7 +12,7 @@ from sphstudy._kernels.observables.cells import Site, locate
 from sphstudy._kernels.observables.radiation import Objective
 from sphstudy._kernels.particle import Structure
 from sphstudy._kernels.quasistatic.fields.response import ON_SOURCE
-from sphstudy._methods import limits, sphere
+from sphstudy._methods import limits
 from sphstudy._methods.method import Values, weighted
 from sphstudy._notices import report_nan
 from sphstudy._scene.emitters import Emitter
@@ -105,12 +105,8 @@ def solve_cross_sections(block: Block, rtol: float, efficiency: bool) -> Values:
         found = scattering.cross_sections(*given)
         return {name: _mixed(_shares(block), values) for name, values in found.items()}
 
-    structure = block.structure
-    unit = np.pi * structure.sphere.outer_radius**2 if efficiency else 1.0
-    values = {name: area / unit for name, area in _averaged(block, solve, rtol).items()}
-    if structure.neighbour or structure.substrate:
-        return values
-    return values | sphere.solve_cross_sections(block._replace(cone=None), rtol, efficiency)
+    unit = np.pi * block.structure.sphere.outer_radius**2 if efficiency else 1.0
+    return {name: area / unit for name, area in _averaged(block, solve, rtol).items()}
 
 
 def solve_enhancement(block: Block, rtol: float, distance: np.ndarray) -> Values:

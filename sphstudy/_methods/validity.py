@@ -78,9 +78,8 @@ def review_feibelman(scene: Scene, experiment: Experiment[Any]) -> None:
         gaps.append((structure.particle, source.distance(structure)))
         if neighbour := structure.neighbour:
             rho2, radius = source.position.x**2 + source.position.y**2, neighbour.outer_radius
-            gaps.append(
-                (neighbour, (rho2 + (radius - source.depth(structure)) ** 2) ** 0.5 - radius)
-            )
+            from_centre = (rho2 + (radius - source.depth(structure)) ** 2) ** 0.5
+            gaps.append((neighbour, from_centre - radius))
     elif structure.neighbour or structure.substrate:
         covers = sum(body.outer_radius - body.radius for body in structure.bodies)
         for body in structure.bodies:

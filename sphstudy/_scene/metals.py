@@ -13,7 +13,8 @@ from sphstudy._kernels.arrays import Complex, Real
 from sphstudy._kernels.particle import Feibelman, Hydrodynamic
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._materials.spectral import HC
-from sphstudy._scene.quantities import Numbers, attributes, extremes, number
+from sphstudy._names import attributes
+from sphstudy._scene.quantities import Numbers, extremes, number
 from sphstudy._units import in_units
 
 #: Complex lengths in nm, or a function that gives them for an array of wavelengths in nm.
@@ -22,7 +23,7 @@ SurfaceLength: TypeAlias = complex | Sequence[complex] | Numbers | Callable[[np.
 _C = 299792458.0  # m/s
 _HBAR = HC / (2 * math.pi * _C * 1e9)  # eV s
 
-#: The largest value of each parameter that is not a slip of units, and an ordinary one.
+#: The largest value of each parameter that is not a mistake of units, and an ordinary one.
 _LIMITS = {
     "plasma_energy": (1e3, "8.1"),
     "damping": (1e3, "0.047"),
@@ -30,7 +31,6 @@ _LIMITS = {
     "diffusion": (1.0, "8.62e-4"),
     "factor": (1e6, "1"),
 }
-PARAMETERS = (*_LIMITS, *Feibelman._fields)
 
 #: The source of each model. They reach a result's file with those of its materials.
 REFERENCES = {
@@ -162,7 +162,7 @@ def _metal(response: str, material: MaterialLike, **parameters: Any) -> Metal:
 
 
 def parameter(kind: str, name: str, value: Any) -> xr.DataArray:
-    """The checked coordinate `name`, for one of the `PARAMETERS`."""
+    """The checked coordinate `name`, for a parameter of this `kind`."""
     coordinate = number(name, value, real=kind in _LIMITS)
     if kind not in _LIMITS:
         if np.isinf(coordinate.values).any():
@@ -196,7 +196,7 @@ def spectrum(name: str, function: Callable[..., Any], wavelength: xr.DataArray |
 def core_response(
     epsilon: Complex, wavelength: Any, radius: Real, given: Mapping[str, Any]
 ) -> tuple[Complex, Hydrodynamic | Feibelman | None]:
-    """On a block: the core's permittivity and nonlocality, from the `PARAMETERS` that it has."""
+    """On a block: the core's permittivity and nonlocality, from the `parameters` that it has."""
     if "d_perp" in given:
         return epsilon, Feibelman(*(given[name].astype(complex) for name in Feibelman._fields))
     if not given:

@@ -81,7 +81,7 @@ class Body(NamedTuple, Generic[T]):
     epsilon: tuple[T, ...]
     thickness: tuple[T, ...]
     response: str | None  # Of the core, as `Metal` has it ...
-    parameters: dict[str, T]  # ... and those of `metals.PARAMETERS` that it takes
+    parameters: dict[str, T]  # ... and the parameters that it takes
 
     @property
     def outer_radius(self) -> T:

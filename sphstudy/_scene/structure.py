@@ -8,9 +8,10 @@ import xarray as xr
 from sphstudy._kernels import particle as kernels
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._materials.spectral import AXES
+from sphstudy._names import attributes
 from sphstudy._scene.beside import Beside, HalfSpace, Neighbour
 from sphstudy._scene.particles import Body, Sphere, check_material, describe_body, describe_shells
-from sphstudy._scene.quantities import Numbers, attributes, extremes, length
+from sphstudy._scene.quantities import Numbers, extremes, length
 from sphstudy._scene.scene import Feature, Scene
 from sphstudy._scene.tree import Leaf, T
 

@@ -69,7 +69,7 @@ def cross_sections(
     outputs += [_ASYMMETRY] * (beside is None)
     outputs += [Output("collected", float, unit, f"collected {kind}")] * (cone is not None)
     experiment, constants = Experiment(structure, wave, cone=cone), {"efficiency": bool(efficiency)}
-    return solve(scene, experiment, _block, outputs, constants=constants)
+    return solve(scene, experiment, outputs, _block, constants=constants)
 
 
 def _block(solve: Callable[..., Values], block: Block, rtol: float, efficiency: bool) -> Values:

@@ -77,7 +77,7 @@ def decay_rate(
     moment = orientations(orientation, position)
     emitter = describe_emitter(scene, structure, distance, position, moment, dipole)
     scene.option(*series(method, terms))
-    return solve(scene, Experiment(structure, emitter), _block, [_OUTPUT], model=model).decay_rate
+    return solve(scene, Experiment(structure, emitter), [_OUTPUT], _block, model=model).decay_rate
 
 
 def _block(solve: Callable[..., Values], block: Block, /, **options: Any) -> np.ndarray:

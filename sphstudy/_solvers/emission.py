@@ -112,7 +112,7 @@ def emission(
         *[_COLLECTED] * (collect is not None),
     ]
     extra = 10.0 * (len(outputs) - 1)
-    return solve(scene, experiment, _block, outputs, model=model, extra_cost=extra)
+    return solve(scene, experiment, outputs, _block, model=model, extra_cost=extra)
 
 
 def _intrinsic_yield(value: Any) -> xr.DataArray:

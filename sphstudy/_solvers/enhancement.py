@@ -1,16 +1,13 @@
 """`enhancement`: how much brighter a plane wave is around the particle."""
 
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._methods import solve
-from sphstudy._methods.method import Values
 from sphstudy._scene.beside import Beside
-from sphstudy._scene.experiment import Block, Experiment
+from sphstudy._scene.experiment import Experiment
 from sphstudy._scene.optics import PLANE_WAVE, PlaneWave, describe_wave
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, as_input, extremes, length, number
@@ -83,7 +80,7 @@ def enhancement(
             f"materials are needed too: {error} Or change raman_shift."
         ) from None
     experiment = Experiment(structure, wave, stokes=_adopted(scene, other, shifted))
-    return solve(scene, experiment, _block, _OUTPUTS)
+    return solve(scene, experiment, _OUTPUTS)
 
 
 def _stokes(laser: xr.Variable, shift: xr.Variable) -> xr.Variable:
@@ -101,14 +98,8 @@ def _stokes(laser: xr.Variable, shift: xr.Variable) -> xr.Variable:
 
 def _adopted(scene: Scene, other: Scene, structure: Structure[Any]) -> Structure[Any]:
     """The `other` scene's structure, with leaves of its own wherever the two differ."""
-    names = {
-        name: Leaf(name)
-        if values.equals(scene.inputs[name])
-        else scene.leaf(f"stokes_{name}", values)
-        for name, values in other.inputs.items()
-    }
+    names = {}
+    for name, values in other.inputs.items():
+        is_shared = values.equals(scene.inputs[name])
+        names[name] = Leaf(name) if is_shared else scene.leaf(f"stokes_{name}", values)
     return fill(structure, names)
-
-
-def _block(solve: Callable[..., Values], block: Block, rtol: float, distance: np.ndarray) -> Values:
-    return solve(block, rtol, distance)

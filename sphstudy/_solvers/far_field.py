@@ -1,6 +1,5 @@
 """`far_field`: the power and amplitude that leave a structure in each direction."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,9 @@ import xarray as xr
 from sphstudy._kernels.accuracy import is_opaque
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._methods import solve
-from sphstudy._methods.method import Values
 from sphstudy._scene.beside import Beside
 from sphstudy._scene.emitters import DIPOLES, ELECTRIC, Emitter, Point
-from sphstudy._scene.experiment import Block, Experiment, describe_source
+from sphstudy._scene.experiment import Experiment, describe_source
 from sphstudy._scene.optics import PlaneWave
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, Words, extremes, number
@@ -92,7 +90,7 @@ def far_field(
         word in given[name].values.astype(str) for name, word in _AVERAGES.items() if name in given
     )
     outputs = _OF_A_DIPOLE if isinstance(light, Emitter) else _OF_A_WAVE
-    result = solve(scene, experiment, _block, outputs[: 1 if is_average else 2])
+    result = solve(scene, experiment, outputs[: 1 if is_average else 2])
     below = structure.substrate.epsilon[-1] if structure.substrate else structure.medium
     sides = {"above": scene.inputs[structure.medium], "below": scene.inputs[below]}
     return result.assign_coords({f"index_{side}": _index(e) for side, e in sides.items()})
@@ -115,7 +113,3 @@ def _direction(scene: Scene, theta: Numbers, phi: Numbers) -> tuple[Any, Any]:
     if np.isinf(azimuth.values).any():
         raise ValueError("phi is infinite. Give degrees from the +x axis.")
     return scene.add("theta", polar), scene.add("phi", azimuth)
-
-
-def _block(solve: Callable[..., Values], block: Block, rtol: float, room: Any = None) -> Values:
-    return solve(block, rtol)

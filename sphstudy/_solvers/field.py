@@ -1,9 +1,5 @@
 """`field`: that of a charge, a dipole or a plane wave, anywhere in a structure."""
 
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
 import xarray as xr
 
 from sphstudy._kernels.quasistatic import fields
@@ -11,12 +7,8 @@ from sphstudy._materials.argument import MaterialLike
 from sphstudy._methods import solve
 from sphstudy._scene.arguments import Default, choice, series
 from sphstudy._scene.beside import Beside
-from sphstudy._scene.emitters import (
-    AXES,
-    ELECTRIC,
-    Point,
-)
-from sphstudy._scene.experiment import Block, Experiment, describe_point, describe_source
+from sphstudy._scene.emitters import AXES, ELECTRIC, Point
+from sphstudy._scene.experiment import Experiment, describe_point, describe_source
 from sphstudy._scene.optics import PlaneWave
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, Words
@@ -92,17 +84,9 @@ def field(
     if quantity is not _ELECTRIC_FIELD:
         scene.option(choice("quantity", quantity, ("E", "H")))
         scene.note(Feature.H_FIELD, scene.has("quantity", "H"))
-    scene.defaults_to_quasistatic &= (
-        quantity is _ELECTRIC_FIELD and dipole is ELECTRIC and beside is None
-    )
-    symbol = (
-        "E" if not scene.has("quantity", "H") else "E, ZH" if scene.has("quantity", "E") else "ZH"
-    )
+    is_as_released = quantity is _ELECTRIC_FIELD and dipole is ELECTRIC and beside is None
+    scene.defaults_to_quasistatic &= is_as_released
+    has_e, has_h = scene.has("quantity", "E"), scene.has("quantity", "H")
+    symbol = "E" if not has_h else "E, ZH" if has_e else "ZH"
     output = Output("field", complex, "1", f"field {symbol}/E₀", dims={"component": AXES})
-    return solve(scene, experiment, _block, [output], model=model, records_model=True).field
-
-
-def _block(
-    solve: Callable[..., np.ndarray], block: Block, /, room: Any = None, **options: Any
-) -> np.ndarray:
-    return solve(block, **options)
+    return solve(scene, experiment, [output], model=model, records_model=True).field

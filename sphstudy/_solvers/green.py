@@ -1,9 +1,5 @@
 """`green`: the dyadic Green's function between any two points."""
 
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
 import xarray as xr
 
 from sphstudy._kernels.quasistatic.fields import PARTS
@@ -12,7 +8,7 @@ from sphstudy._methods import solve
 from sphstudy._scene.arguments import choice
 from sphstudy._scene.beside import Beside
 from sphstudy._scene.emitters import AXES, Point, describe_emitter
-from sphstudy._scene.experiment import Block, Experiment, describe_point
+from sphstudy._scene.experiment import Experiment, describe_point
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, Words
 from sphstudy._scene.scene import Scene
@@ -71,10 +67,4 @@ def green(
     emitter = describe_emitter(scene, structure, distance, position, None)
     experiment = Experiment(structure, emitter, describe_point(scene, x, y, z))
     scene.option(choice("part", part, PARTS))
-    return solve(scene, experiment, _block, [_OUTPUT]).green
-
-
-def _block(
-    solve: Callable[..., np.ndarray], block: Block, rtol: float, part: str, room: Any = None
-) -> np.ndarray:
-    return solve(block, rtol, part)
+    return solve(scene, experiment, [_OUTPUT]).green

@@ -1,15 +1,11 @@
 """`multipoles`: a lone particle's Mie coefficients, and the share of each in the powers."""
 
-from collections.abc import Callable
-
-import numpy as np
 import xarray as xr
 
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._methods import solve
-from sphstudy._methods.method import Values
 from sphstudy._scene.emitters import DIPOLES, ELECTRIC, Emitter
-from sphstudy._scene.experiment import Block, Experiment, describe_source
+from sphstudy._scene.experiment import Experiment, describe_source
 from sphstudy._scene.optics import PLANE_WAVE, PlaneWave, is_wave
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, Words, whole
@@ -95,8 +91,4 @@ def multipoles(
     structure = describe_structure(scene, wavelength, radius, sphere, medium)
     light = describe_source(scene, structure, source, DIPOLES, distance, None, dipole)
     outputs = _COEFFICIENT, *(_OF_A_DIPOLE if isinstance(light, Emitter) else _OF_A_WAVE)
-    return solve(scene, Experiment(structure, light), _block, outputs)
-
-
-def _block(solve: Callable[..., Values], block: Block, rtol: float, order: np.ndarray) -> Values:
-    return solve(block, rtol, order)
+    return solve(scene, Experiment(structure, light), outputs)

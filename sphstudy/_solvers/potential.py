@@ -1,20 +1,13 @@
 """`potential`: that of a charge or a dipole, in and around a sphere."""
 
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
 import xarray as xr
 
 from sphstudy._kernels.quasistatic import fields
 from sphstudy._materials.argument import MaterialLike
 from sphstudy._methods import solve
 from sphstudy._scene.arguments import choice, series
-from sphstudy._scene.emitters import (
-    describe_emitter,
-    sources,
-)
-from sphstudy._scene.experiment import Block, Experiment, describe_point
+from sphstudy._scene.emitters import describe_emitter, sources
+from sphstudy._scene.experiment import Experiment, describe_point
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, Words
 from sphstudy._scene.scene import Scene
@@ -84,10 +77,4 @@ def potential(
     experiment = Experiment(structure, emitter, describe_point(scene, x, y, z))
     scene.option(choice("part", part, fields.PARTS))
     scene.option(*series(method, terms, fields.POTENTIAL_METHODS))
-    return solve(scene, experiment, _block, [_OUTPUT], records_model=True).potential
-
-
-def _block(
-    solve: Callable[..., np.ndarray], block: Block, /, room: Any = None, **options: Any
-) -> np.ndarray:
-    return solve(block, **options)
+    return solve(scene, experiment, [_OUTPUT], records_model=True).potential

@@ -97,18 +97,13 @@ def resonances(
         raise TypeError("sphere = None, but resonances are those of a particle. Give a sphere.")
     structure = describe_in_window(scene, between, radius, sphere, medium, beside)
     if beside is None:
-        _refuse(
-            "a lone particle's modes do not depend on it. Give order and multipole",
-            azimuthal=azimuthal,
-        )
+        reason = "a lone particle's modes do not depend on it. Give order and multipole"
+        _refuse(reason, azimuthal=azimuthal)
         kind = "electric" if multipole is None else multipole
         scene.option(_whole("order", order, 1), choice("multipole", kind, ("electric", "magnetic")))
     else:
-        _refuse(
-            "a second body mixes all orders and both kinds. Give azimuthal, the number m",
-            order=order,
-            multipole=multipole,
-        )
+        reason = "a second body mixes all orders and both kinds. Give azimuthal, the number m"
+        _refuse(reason, order=order, multipole=multipole)
         scene.option(_whole("azimuthal", azimuthal, 0))
     scene.option(_whole("mode", mode, 0))
     emitter = None
@@ -116,7 +111,7 @@ def resonances(
         moment = orientations(orientation, position)
         emitter = describe_emitter(scene, structure, distance, position, moment)
     outputs = [_RESONANCE, _QUALITY, *[_VOLUME] * (emitter is not None), _MISFIT]
-    return solve(scene, Experiment(structure, emitter), partial(_block, structure), outputs)
+    return solve(scene, Experiment(structure, emitter), outputs, partial(_block, structure))
 
 
 def _refuse(reason: str, **given: Any) -> None:

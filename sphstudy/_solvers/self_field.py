@@ -12,12 +12,7 @@ from sphstudy._methods.method import Values
 from sphstudy._methods.validity import without_gain
 from sphstudy._scene.arguments import series
 from sphstudy._scene.beside import Beside
-from sphstudy._scene.emitters import (
-    RADIAL,
-    Orientations,
-    describe_emitter,
-    orientations,
-)
+from sphstudy._scene.emitters import RADIAL, Orientations, describe_emitter, orientations
 from sphstudy._scene.experiment import Block, Experiment
 from sphstudy._scene.particles import Sphere
 from sphstudy._scene.quantities import Numbers, Words
@@ -69,7 +64,7 @@ def self_field(
     emitter = describe_emitter(scene, structure, distance, None, orientations(orientation, None))
     scene.option(*series(method, terms))
     experiment = Experiment(structure, emitter)
-    return solve(scene, experiment, _block, [_OUTPUT], records_model=True).self_field
+    return solve(scene, experiment, [_OUTPUT], _block, records_model=True).self_field
 
 
 def _block(solve: Callable[..., np.ndarray], block: Block, /, **options: Any) -> Values:

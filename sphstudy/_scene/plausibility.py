@@ -19,7 +19,7 @@ _NUCLEUS = 1e-6  # nm
 _SLOWEST = 3e3  # m/s; a metal's Fermi velocity in km/s is less.
 
 
-def slips(scene: Scene, names: Structure[Any], bounds: Structure[xr.Variable]) -> list[str]:
+def suspect_units(scene: Scene, names: Structure[Any], bounds: Structure[xr.Variable]) -> list[str]:
     """Texts of warnings about the particle, or else about what is beside it."""
     for body, outline in zip(names.bodies, bounds.bodies, strict=True):
         if found := [*_of_particle(scene, body, outline)]:
