@@ -127,8 +127,8 @@ def _number(coordinate: xr.DataArray, word: str) -> complex | float:
         # A float would not tell long integers apart, such as seeds.
         return int(digits) if re.fullmatch(r"[-+]?\d{1,20}", digits) else float(digits)
     raise ValueError(
-        f"--sel {coordinate.name}={word}: give a number{f' in {units}' if units else ''}; "
-        f"the file has {describe_values(coordinate)}."
+        f"--sel {coordinate.name}={word}: give a finite number{f' in {units}' if units else ''}, "
+        f"or a label; the file has {describe_values(coordinate)}."
     )
 
 

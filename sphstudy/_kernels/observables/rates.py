@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sphstudy._kernels import planar, sphere
-from sphstudy._kernels.accuracy import EPSILON, ROUNDING_FLOOR
+from sphstudy._kernels.accuracy import EPSILON, ROUNDING_FLOOR, is_opaque
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axial.geometry import Geometry, Places
 from sphstudy._kernels.axial.points import Points
@@ -52,6 +52,12 @@ def rates(
         values[:4, some], values[4, some] = found[:4, which], found[4 + of_cone, which]
         is_closed[some] = geometry.is_conservative
     decay, coupled, absorbed, radiative, collected = map(cells.block, values / unit[:, None])
+    if structure.stack and (last := structure.stack.epsilon[-1]).imag.any():
+        # The far field is that of a lossless half-space, and must not add to the total.
+        is_damped = (last.imag > 0) & ~is_opaque(last)
+        radiative = np.minimum(
+            radiative, np.where(is_damped[..., None], total + decay - absorbed, np.inf)
+        )
     rest = np.maximum(total + decay - radiative, absorbed if structure.particle else 0)
     named = {
         "radiative": radiative,
