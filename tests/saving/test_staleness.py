@@ -230,6 +230,7 @@ def test_a_rebuilt_extension(monkeypatch):
 
 
 def in_closure(opened):
+    opened.attrs.clear()  # They hold the second at which the file was written.
     return ss.sweep(lambda x: x * opened.k.values[0], x=[1.0], outputs={"v": float})
 
 
