@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sphstudy._kernels import planar
+from sphstudy._kernels.blocks import mapped
 from sphstudy._kernels.observables import enhancement, fields, patterns, rates, scattering
 from sphstudy._kernels.observables.cells import Site, locate
 from sphstudy._kernels.observables.radiation import Objective
@@ -18,7 +19,6 @@ from sphstudy._notices import report_nan
 from sphstudy._scene.emitters import Emitter
 from sphstudy._scene.experiment import Block
 from sphstudy._scene.optics import Wave
-from sphstudy._scene.tree import mapped
 from sphstudy._special.quadrature import gauss_legendre
 from sphstudy._special.riccati import last_order
 

@@ -4,10 +4,10 @@ A call is described once, with a `Leaf` for each input. Filling it with labelled
 the whole sweep, for limits and costs; filling it with plain arrays gives one block.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-import numpy as np
+from sphstudy._kernels.blocks import mapped
 
 #: What stands at the leaves: a `Leaf`, a Variable or an array.
 T = TypeVar("T", bound=Any)
@@ -28,12 +28,3 @@ def leaves(tree: Any) -> Iterator[str]:
 def fill(tree: Any, values: Mapping[str, Any]) -> Any:
     """The same tree with each leaf's value in its place."""
     return mapped(tree, values.__getitem__, Leaf)
-
-
-def mapped(tree: Any, function: Callable[[Any], Any], kind: type = np.ndarray) -> Any:
-    """The same tree with the `function` of each leaf of this `kind`."""
-    if isinstance(tree, dict):
-        return {key: mapped(branch, function, kind) for key, branch in tree.items()}
-    if isinstance(tree, tuple):
-        return getattr(tree, "_make", tuple)(mapped(branch, function, kind) for branch in tree)
-    return function(tree) if isinstance(tree, kind) else tree

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT, is_opaque
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.axes import Matrix, groups
+from sphstudy._kernels.axes import groups
 from sphstudy._kernels.axial.geometry import Geometry, Places, Sphere
+from sphstudy._kernels.blocks import Line
 from sphstudy._kernels.particle import Structure, Vector
 from sphstudy._kernels.planar.films import Films
 from sphstudy._kernels.sphere.faces import is_complete, pack
@@ -61,14 +62,8 @@ def locate(
     if depth is None:
         depth = position.z - (separation + (particle.outer_radius if particle else 0))
     none = np.zeros((1,) * depth.ndim, int)
-    site = Site(
-        position,
-        rho,
-        distance,
-        depth,
-        particle.layer_at(position.length) if particle else none,
-        none,
-    )
+    inner = particle.layer_at(position.length) if particle else none
+    site = Site(position, rho, distance, depth, inner, none)
     if neighbour:
         return site._replace(beyond=neighbour.layer_at(site.about_neighbour(structure).length))
     return site._replace(beyond=stack.layer_at(position.z)) if stack else site
@@ -99,30 +94,20 @@ def hosting(structure: Structure, source: Site) -> tuple[Structure, Site, Real]:
         distance = None if source.distance is None else source.distance + blank
         source = source._replace(position=position, distance=distance, depth=source.depth + blank)
     if host.imag.any():
-        bodies: list[Any] = [
-            body._replace(epsilon=tuple(np.where(e == host, e.real, e) for e in body.epsilon))
-            for body in structure[2:5]
-            if body is not None
-        ]
-        names = (name for name in structure._fields[2:5] if getattr(structure, name) is not None)
-        structure = structure._replace(**dict(zip(names, bodies, strict=True)))
+        for name in ("particle", "neighbour", "stack"):
+            if body := getattr(structure, name):
+                lossless = tuple(np.where(e == host, e.real, e) for e in body.epsilon)
+                structure = structure._replace(**{name: body._replace(epsilon=lossless)})
     return structure, source, host.real / structure.medium
 
 
-class Cells:
-    """The cells of a block in one line. `arrays` are all that varies beside the structure."""
+class Cells(Line):
+    """`arrays` are all that varies beside the structure."""
 
     def __init__(self, structure: Structure, arrays: list[NDArray[Any]]) -> None:
-        self._structure, self._matrix = structure, Matrix(structure.arrays, arrays)
-        self.size = self._matrix.shape[0] * self._matrix.shape[1]
+        super().__init__(structure.arrays, arrays)
+        self._structure = structure
         self._is_known = self.flat(sum(np.isnan(array) for array in arrays) == 0)
-
-    def flat(self, array: Any) -> NDArray[Any]:
-        return self._matrix.by_cell(np.asarray(array)).ravel()
-
-    def block(self, values: NDArray[Any]) -> NDArray[Any]:
-        """From a first axis of cells."""
-        return self._matrix.as_block(values.reshape(*self._matrix.shape, *values.shape[1:]))
 
     def places(self, site: Site) -> Places:
         """In the medium's units."""
@@ -132,7 +117,7 @@ class Cells:
 
     def __iter__(self) -> Iterator[tuple[Geometry, Integer]]:
         """Each distinct structure, and those of its cells that have no NaN."""
-        structure, by_row = self._structure, self._matrix.by_row
+        structure, by_row = self._structure, self.by_row
         wavelength, medium, *particles, stack, separation = structure
         packs = [pack(wavelength, medium, particle, by_row) for particle in particles if particle]
         k, table = by_row(structure.wavenumber), np.transpose([*map(by_row, structure.arrays)])
@@ -140,11 +125,10 @@ class Cells:
         for packed in packs:
             is_known &= is_complete(packed.faces)[:, None]
         cells, gaps = np.flatnonzero(is_known), k * by_row(separation)
-        rows = cells // self._matrix.shape[1]
+        rows = cells // self.shape[1]
         if stack:
-            parts = (
-                np.transpose([by_row(e) for e in (medium + 0j, *stack.epsilon)]).copy().view(float)
-            )
+            layers = [by_row(e) for e in (medium + 0j, *stack.epsilon)]
+            parts = np.column_stack(layers).view(float)  # A complex division would round twice.
             epsilon = (parts / parts[:, :1]).view(complex)
             thickness = np.reshape([k * by_row(t) for t in stack.thickness], (-1, len(k))).T
         for some in groups(np.unique(table, axis=0, return_inverse=True)[1].ravel()[rows]):
@@ -166,10 +150,7 @@ def turned(values: Complex, angle: Real, axis: int) -> Complex:
     `values` has two axes after those of `angle`.
     """
     if angle.any():
-        parts, cos, sin = (
-            np.moveaxis(values, axis, 0),
-            np.cos(angle)[..., None],
-            np.sin(angle)[..., None],
-        )
+        parts = np.moveaxis(values, axis, 0)
+        cos, sin = np.cos(angle)[..., None], np.sin(angle)[..., None]
         parts[0], parts[1] = cos * parts[0] - sin * parts[1], sin * parts[0] + cos * parts[1]
     return values

@@ -1,11 +1,13 @@
 """Means of a plane wave's intensity over a shell of points around a particle with a second body."""
 
 import math
-from typing import Any
+from functools import partial
 
 import numpy as np
 
+from sphstudy._kernels.accuracy import ROUNDING_FLOOR
 from sphstudy._kernels.arrays import Real
+from sphstudy._kernels.blocks import mapped
 from sphstudy._kernels.observables import fields
 from sphstudy._kernels.observables.cells import locate
 from sphstudy._kernels.particle import Structure, Vector
@@ -30,22 +32,18 @@ def enhancement(
         where = tuple(
             slice(i, i + 1) if n > 1 else slice(None) for i, n in zip(index, shape, strict=True)
         )
-        first, second, gap, angles = (
-            _part(given, where) for given in (laser, stokes, distance, incidence)
-        )
+        given = laser, stokes, distance, incidence
+        first, second, gap, angles = mapped(given, partial(_part, where))
         if all(np.isfinite(array).all() for array in (*first.arrays, *second.arrays, gap)):
             found = _means(first, second, gap.item(), angles.reshape(-1, 1, 1), rtol)
             values[:, *where] = found.reshape(values[:, *where].shape)
     return dict(zip(("intensity", "raman", "hot_spot"), values, strict=True))
 
 
-def _part(tree: Any, where: tuple[slice, ...]) -> Any:
-    """Of each array. One value gets three axes."""
-    if isinstance(tree, tuple):
-        return getattr(tree, "_make", tuple)(_part(branch, where) for branch in tree)
-    if tree is None:
-        return None
-    part = tree[tuple(s if n > 1 else slice(None) for s, n in zip(where, tree.shape, strict=True))]
+def _part(where: tuple[slice, ...], array: np.ndarray) -> np.ndarray:
+    """One value gets three axes."""
+    own = (s if n > 1 else slice(None) for s, n in zip(where, array.shape, strict=True))
+    part = array[*own]
     return part.reshape(1, 1, 1) if part.size == 1 else part
 
 
@@ -55,48 +53,42 @@ def _means(
     """Two Gauss rules in θ must agree. In φ the intensity is an even trigonometric polynomial."""
     assert laser.particle is not None
     r = laser.particle.outer_radius.item() + distance
-    media = [
-        s.wavenumber.item()
-        * (
-            abs(np.sqrt(s.stack.epsilon[-1] / s.medium)).item()
-            if s.stack and (abs(incidence) > 90).any()
-            else 1
-        )
-        for s in (laser, stokes)
-    ]
-    orders = int(last_order(r * max(media), -2 * math.log(rtol)))
+    k = max(_wavenumber(structure, incidence) for structure in (laser, stokes))
+    orders = int(last_order(r * k, -2 * math.log(rtol)))
     phi = np.pi * (np.arange(2 * orders + 1) + 0.5) / (2 * orders + 1)
     edges, count = _edges(laser, r, orders), 4 - round(0.4 * math.log(rtol))
     is_shifted = laser.wavelength.item() != stokes.wavelength.item()
+    allowed = max(rtol, ROUNDING_FLOOR) ** 0.75
     for _ in range(_ATTEMPTS):
         (coarse, rough), (fine, weights) = (gauss_panels(edges, n) for n in (count, 3 * count // 2))
         theta = np.concatenate([[0], coarse, fine])[None, :, None]
-        point = Vector(
-            r * np.sin(theta) * np.cos(phi), r * np.sin(theta) * np.sin(phi), r * np.cos(theta)
-        )
         rho = r * np.sin(theta)
-        first, *rest = (
-            (
-                abs(
-                    fields.of_wave(
-                        s, incidence, locate(s, point, rho=rho), False, (0, 1), "total", rtol
-                    )
-                )
-                ** 2
-            ).sum(axis=-2)
-            for s in (laser, stokes)[: 1 + is_shifted]
-        )
-        means = np.array([first, first * (rest or [first])[0]]).mean(axis=3) * np.sin(theta) / 2
-        estimate, result = (
-            rough @ means[:, :, 1 : len(coarse) + 1],
-            weights @ means[:, :, len(coarse) + 1 :],
-        )
-        if not (is_short := abs(estimate - result) > max(rtol, 1e-13) ** 0.75 * result).any():
+        point = Vector(rho * np.cos(phi), rho * np.sin(phi), r * np.cos(theta))
+        first = _intensity(laser, incidence, point, rho, rtol)
+        second = _intensity(stokes, incidence, point, rho, rtol) if is_shifted else first
+        means = np.array([first, first * second]).mean(axis=3) * np.sin(theta) / 2
+        estimate = rough @ means[:, :, 1 : len(coarse) + 1]
+        result = weights @ means[:, :, len(coarse) + 1 :]
+        if not (is_short := abs(estimate - result) > allowed * result).any():
             break
         count *= 2
     else:
         report_nan(_NOT_CONVERGED)
     return np.array([*np.where(is_short, np.nan, result), first[:, 0, 0]])
+
+
+def _wavenumber(structure: Structure, incidence: Real) -> float:
+    """The medium's, or that of a denser half-space from which light comes."""
+    stack, k = structure.stack, structure.wavenumber.item()
+    if stack and (abs(incidence) > 90).any():
+        return k * max(abs(np.sqrt(stack.epsilon[-1] / structure.medium)).item(), 1)
+    return k
+
+
+def _intensity(structure: Structure, incidence: Real, at: Vector, rho: Real, rtol: float) -> Real:
+    site = locate(structure, at, rho=rho)
+    field = fields.of_wave(structure, incidence, site, False, (0, 1), "total", rtol)
+    return (abs(field) ** 2).sum(axis=-2)
 
 
 def _edges(structure: Structure, r: float, orders: int) -> Real:
@@ -108,11 +100,9 @@ def _edges(structure: Structure, r: float, orders: int) -> Real:
         cosines = np.cumsum([stack.face, *stack.thickness]) / r
     else:
         assert neighbour is not None
-        faces, centre = (
-            np.cumsum([neighbour.radius, *neighbour.thickness]),
-            radius + separation.item(),
-        )
-        cosines = (r**2 + (centre + faces[-1]) ** 2 - faces**2) / (2 * r * (centre + faces[-1]))
+        faces = np.cumsum([neighbour.radius, *neighbour.thickness])
+        centre = radius + separation.item() + faces[-1]
+        cosines = (r**2 + centre**2 - faces**2) / (2 * r * centre)
     finest = max(math.sqrt(separation.item() / radius), 0.01) / 2
     graded = 0.5 ** np.arange(max(-math.log2(finest), 0) + 1)
     even = np.linspace(1, np.pi, 2 + orders // 4)

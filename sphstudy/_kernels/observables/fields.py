@@ -18,10 +18,8 @@ from sphstudy._kernels.observables.scattering import beams_at
 from sphstudy._kernels.observables.transfer import transfer
 from sphstudy._kernels.particle import Structure, Vector
 from sphstudy._kernels.sphere import green
+from sphstudy._kernels.sphere.green.diagonal import COINCIDENT
 from sphstudy._kernels.waves.uniform import uniform
-
-#: A point this near to a source, over its distance from the origin, is on it.
-_ON_SOURCE = 4 * 2.0**-52
 
 #: Distinct points that are taken at once for a wave with no spheres.
 _POINTS = 2**16
@@ -33,7 +31,7 @@ def offset(structure: Structure, source: Site, point: Vector) -> Vector:
     if source.distance is not None and structure.particle:
         z = (point.z - structure.particle.outer_radius) - source.distance
     step = Vector(point.x - source.position.x, point.y - source.position.y, z)
-    coincide = step.length <= _ON_SOURCE * source.position.length
+    coincide = step.length <= COINCIDENT * source.position.length
     return Vector(*(np.where(coincide, 0.0, part) for part in step)) if coincide.any() else step
 
 
@@ -53,14 +51,12 @@ def of_dipole(
     uniform material's tensor is left out.
     """
     structure, source, host = hosting(structure, source)
-    wavelength, medium, _, _, stack, _ = structure
+    (wavelength, medium, _, _, stack, _), k = structure, structure.wavenumber
     kinds: dict[str, Any] = {"magnetic_source": magnetic[0], "magnetic_field": magnetic[1]}
     is_inside = source.in_a_sphere(structure) | point.in_a_sphere(structure)
 
     def free(epsilon: Real, is_same: Any) -> Complex:
-        step = Vector(
-            *(structure.wavenumber * part for part in offset(structure, source, point.position))
-        )
+        step = Vector(*(k * part for part in offset(structure, source, point.position)))
         return _only(is_same, uniform(epsilon, step, *magnetic, axes))
 
     without: Any = 0
@@ -68,14 +64,10 @@ def of_dipole(
         if stack is None:
             without = free(1 + 0 * host, True)
         else:
-            planar_host = (
-                permittivity(structure, source._replace(inner=0 * source.inner)).real / medium
-            )
-            without = free(planar_host, source.beyond == point.beyond)
-            own = planar.green(
-                wavelength, medium, stack, source.position, point.position, rtol, **kinds
-            )
-            without = without + own[..., axes]
+            layer = permittivity(structure, source._replace(inner=0 * source.inner)).real / medium
+            ends = source.position, point.position
+            own = planar.green(wavelength, medium, stack, *ends, rtol, **kinds)
+            without = free(layer, source.beyond == point.beyond) + own[..., axes]
     if part == "source" or structure.particle is None:
         return without if part != "reflected" else 0 * free(host, True)
     values = _of_spheres(structure, source, point, kinds, axes, rtol)
@@ -118,9 +110,8 @@ def _of_spheres(
         )
         return _only(layers[0] + layers[1] == 0, values)
 
-    values = own(
-        particle, [source.position, point.position], [source.beyond, point.beyond], source.distance
-    )
+    ends = [source.position, point.position]
+    values = own(particle, ends, [source.beyond, point.beyond], source.distance)
     if neighbour:
         ends = [site.about_neighbour(structure) for site in (source, point)]
         distance = None if source.distance is None else -source.depth
@@ -128,18 +119,13 @@ def _of_spheres(
     elif stack is None:
         return values
     cells = Cells(structure, [*source.arrays, *point.arrays])
-    starts, ends_, angle = (
-        cells.places(source),
-        cells.places(point),
-        cells.flat(point.azimuth - source.azimuth),
-    )
+    starts, stops = cells.places(source), cells.places(point)
+    angle = cells.flat(point.azimuth - source.azimuth)
     coupled = np.full((cells.size, 3, 3), np.nan, complex)
     for geometry, some in cells:
-        (start, of_start), (end, of_end) = distinct(starts, some), distinct(ends_, some)
-        sources, probes = (
-            Points(geometry, places, curl, exponent(rtol))
-            for places, curl in zip((start, end), kinds.values(), strict=True)
-        )
+        (start, of_start), (end, of_end) = distinct(starts, some), distinct(stops, some)
+        sources = Points(geometry, start, kinds["magnetic_source"], exponent(rtol))
+        probes = Points(geometry, end, kinds["magnetic_field"], exponent(rtol))
         coupled[some] = transfer(sources, probes, of_start, of_end, angle[some], rtol)
     coupled = turned(turned(cells.block(coupled), point.azimuth, -2), source.azimuth, -1)
     return values + coupled[..., axes] * 1j ** (kinds["magnetic_source"] - kinds["magnetic_field"])
@@ -157,29 +143,20 @@ def of_wave(
     """E or H on two last axes: the component, and `polarisations`, of which 0 is p and 1 is s."""
     is_inside = point.in_a_sphere(structure)
     if structure.neighbour is None and structure.stack is None:
-        found = [
-            _on_a_particle(
-                structure, incidence, point.position, magnetic, s, part != "source", rtol
-            )
-            for s in polarisations
-        ]
+        setting = structure, incidence, point.position, magnetic
+        found = [_on_a_particle(*setting, s, part != "source", rtol) for s in polarisations]
         without, values = (np.stack(each, axis=-1) for each in zip(*found, strict=True))
         return without if part == "source" else _joined(values, without, is_inside, part)
     cells = Cells(structure, [incidence, *point.arrays])
-    places, angles, azimuth = (
-        cells.places(point),
-        cells.flat(abs(incidence)),
-        cells.flat(point.azimuth),
-    )
+    places = cells.places(point)
+    angles, azimuth = cells.flat(abs(incidence)), cells.flat(point.azimuth)
     turn = cells.flat(np.pi * (incidence < 0))  # Such a wave is another one, turned and negated.
     x = cells.flat(structure.wavenumber * point.position.x) * np.cos(turn)
     without, values = np.full((2, cells.size, 3, 2), np.nan, complex)
     for geometry, some in cells:
         degrees, of_beam = np.unique(angles[some], return_inverse=True)
-        beams, (heights, of_height) = (
-            beams_at(geometry, degrees),
-            distinct(places._replace(rho=0 * x), some),
-        )
+        beams = beams_at(geometry, degrees)
+        heights, of_height = distinct(places._replace(rho=0 * x), some)
         for start in range(0, len(heights.z), step := _POINTS // len(beams) + 1):
             here = (start <= of_height) & (of_height < start + step)
             field = beams.field(heights.take(slice(start, start + step)), magnetic)
@@ -213,15 +190,11 @@ def _on_a_particle(
     if incidence.any():
         x, z = cos * x - sin * z, sin * x + cos * z
     own = Vector(y, -x, z) if is_s else Vector(x, y, z)
-    wave = (
-        np.exp(1j * structure.wavenumber * z)[..., None] * np.eye(3)[int(magnetic)]
-        + 0 * (x + y)[..., None]
-    )
-    fields = [wave]
+    phase = np.exp(1j * structure.wavenumber * z) + 0 * (x + y)
+    fields = [wave := phase[..., None] * np.eye(3)[int(magnetic)]]
     if scatters:
-        fields.append(
-            green.plane_wave(wavelength, medium, particle, own, rtol, magnetic_field=magnetic)
-        )
+        setting = wavelength, medium, particle, own
+        fields.append(green.plane_wave(*setting, rtol, magnetic_field=magnetic))
     for field in fields:
         if is_s:
             field[..., :2] = field[..., 1::-1] * [-1, 1]

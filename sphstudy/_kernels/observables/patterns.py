@@ -40,7 +40,7 @@ def pattern(
     polar, angle = cells.flat(theta), cells.flat(np.radians(phi + 180)) - turn
     values = np.full((cells.size, 2, 3 if isinstance(source, Site) else 2), np.nan, complex)
     for geometry, some in cells:
-        # A side that absorbs has no far field, and none runs along a substrate that reflects.
+        # A side that absorbs has no far field.
         is_dark = (polar[some] < 90) & (geometry.index_below == 0)
         values[some[is_dark]], some = 0, some[~is_dark]
         if not len(some):
@@ -51,13 +51,11 @@ def pattern(
         if isinstance(source, Site):
             starts, of_source = distinct(places, some)
             sources = Points(geometry, starts, magnetic, exponent(rtol))
-            found = (
-                _own(sources, probes, of_source, of_probe, angle[some])
-                * is_outside[some, None, None]
-            )
+            found = _own(sources, probes, of_source, of_probe, angle[some])
+            found *= is_outside[some, None, None]
         else:
             degrees, of_source = np.unique(angles[some], return_inverse=True)
-            sources, found = beams_at(geometry, degrees), np.zeros((1, 1, 1))
+            sources, found = beams_at(geometry, degrees), np.zeros((1, 1, 1), complex)
         if geometry.spheres:
             found = found + transfer(sources, probes, of_source, of_probe, angle[some], rtol)
         arriving = sources.index[of_source] if isinstance(sources, Beams) else 1.0

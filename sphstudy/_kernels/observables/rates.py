@@ -34,10 +34,8 @@ def rates(
     own = _own(structure, source, magnetic, rtol, shift)
     total: Any = 1 + sum(o[0] + o[1] - 1 for o in own)
     cells = Cells(structure, [*source.arrays, total[..., 0], *(objective or ())])
-    places, unit = (
-        cells.places(source),
-        cells.flat(np.sqrt(host) ** (3 if magnetic else 1) / (6 * math.pi)),
-    )
+    places = cells.places(source)
+    unit = cells.flat(np.sqrt(host) ** (3 if magnetic else 1) / (6 * math.pi))
     spheres = own[: len(own) - bool(structure.stack)]
     own_losses = np.array([[cells.flat(o[1][..., j]) for j in range(3)] for o in spheres])
     own_losses = own_losses.reshape(-1, 3, cells.size).transpose(0, 2, 1) * unit[:, None]
@@ -73,11 +71,8 @@ def _cartesian(rates: Real, azimuth: Real) -> Real:
     """From dipoles along ρ, φ and z, between which there are no cross terms."""
     if not azimuth.any():
         return rates
-    (rho, phi, z), cos2, sin2 = (
-        np.moveaxis(rates, -1, 0),
-        np.cos(azimuth) ** 2,
-        np.sin(azimuth) ** 2,
-    )
+    rho, phi, z = np.moveaxis(rates, -1, 0)
+    cos2, sin2 = np.cos(azimuth) ** 2, np.sin(azimuth) ** 2
     return np.stack([cos2 * rho + sin2 * phi, sin2 * rho + cos2 * phi, z], axis=-1)
 
 
@@ -86,7 +81,7 @@ def _own(
 ) -> list[Real]:
     """Of each body alone: radiative and nonradiative rate and shift, along ρ, φ, z on a last axis.
 
-    The other body may screen most of that echo, so it is summed to rounding.
+    The other body may screen most of that reflected field, so it is summed to rounding.
     """
     wavelength, medium, particle, neighbour, stack, _ = structure
     found, is_exact = [], source.distance is not None
@@ -96,37 +91,25 @@ def _own(
         cos2, sin2 = (position.z + (r == 0)) ** 2, position.x**2 + position.y**2
         cos2, sin2 = cos2 / (cos2 + sin2), sin2 / (cos2 + sin2)
         for both, free in zip(rates, (1.0, 0.0, 0.0), strict=True):
-            along, across = (
-                np.where(hidden, free, part) for part in both or (0 * rates[0][0],) * 2
-            )
+            pair = both or (0 * rates[0][0],) * 2
+            along, across = (np.where(hidden, free, part) for part in pair)
             parts = sin2 * along + cos2 * across, across, cos2 * along + sin2 * across
             rows.append(np.stack(np.broadcast_arrays(*parts), axis=-1))
         found.append(np.array(rows))
 
-    views = [(particle, source.position, source.distance, source.beyond > 0)]
+    views: list[Any] = [(particle, source.position, source.distance, source.beyond > 0)]
     if neighbour:
-        views.append(
-            (neighbour, source.about_neighbour(structure), -source.depth, source.inner > 0)
-        )
+        position = source.about_neighbour(structure)
+        views.append((neighbour, position, -source.depth, source.inner > 0))
     for body, position, distance, hidden in views if particle else ():
-        assert body is not None
-        place = np.where(
-            hidden, np.nan, distance if distance is not None and is_exact else position.length
-        )
-        given: dict[str, Any] = {
-            "distance" if is_exact else "position": place,
-            "magnetic": magnetic,
-        }
+        name, place = ("distance", distance) if is_exact else ("position", position.length)
+        given: dict[str, Any] = {name: np.where(hidden, np.nan, place), "magnetic": magnetic}
         add(sphere.rates(wavelength, medium, body, EPSILON, shift=shift, **given), position, hidden)
     if stack:
-        depth, zero = (
-            np.where(source.inner > 0, np.nan, source.depth),
-            np.zeros((1,) * source.depth.ndim),
-        )
-        alone = planar.rates(
-            wavelength, medium, stack, depth, rtol / 10, magnetic=magnetic, far=False
-        )
-        add(alone, Vector(zero, zero, zero), source.inner > 0)
+        hidden, zero = source.inner > 0, np.zeros((1,) * source.depth.ndim)
+        setting = wavelength, medium, stack, np.where(hidden, np.nan, source.depth)
+        alone = planar.rates(*setting, rtol / 10, magnetic=magnetic, far=False)
+        add(alone, Vector(zero, zero, zero), hidden)
     return found
 
 

@@ -1,6 +1,7 @@
 """The amplitudes that a structure's spheres carry from sources to probes."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -32,12 +33,10 @@ def transfer(
         return _together(sources, probes, of_source, of_probe, angle, rtol)
     values = np.empty((len(angle), probes.width, sources.width), complex)
     for cells in groups(of_source // _SOURCES):
-        (some, first), (others, second) = (
-            np.unique(of[cells], return_inverse=True) for of in (of_source, of_probe)
-        )
-        values[cells] = _together(
-            sources.take(some), probes.take(others), first, second, angle[cells], rtol
-        )
+        some, first = np.unique(of_source[cells], return_inverse=True)
+        others, second = np.unique(of_probe[cells], return_inverse=True)
+        batch = sources.take(some), probes.take(others)
+        values[cells] = _together(*batch, first, second, angle[cells], rtol)
     return values
 
 
@@ -52,13 +51,11 @@ def _together(
     measure: Callable[[Solution], Complex]
     if isinstance(probes, Points):
         measure = near = NearField(probes, sources, tolerance(rtol))
-        solver = Solver(sources, rtol, near.radii)
+        radii = near.radii
     else:
-        solver = Solver(sources, rtol, np.full((len(sources.geometry.spheres), 2), np.inf))
-
-        def measure(solution: Solution) -> Complex:
-            return far_field(probes, solution)
-
+        measure = partial(far_field, probes)
+        radii = np.full((len(sources.geometry.spheres), 2), np.inf)
+    solver = Solver(sources, rtol, radii)
     values = np.zeros((len(angle), probes.width, sources.width), complex)
     angles, of_angle = np.unique(angle, return_inverse=True)
     for solution in solver:
@@ -69,11 +66,8 @@ def _together(
         local = np.full(len(sources), -1)
         local[items] = np.arange(len(items))
         cells = slice(None) if local.min() == 0 else np.flatnonzero(local[of_source] >= 0)
-        factors = (
-            1j * solution.weight * azimuthal(solution.m, probes.is_odd, sources.is_odd, angles)
-        )
-        values[cells] += (
-            found[of_probe[cells], :, local[of_source[cells]]] * factors[of_angle[cells]]
-        )
+        turns = azimuthal(solution.m, probes.is_odd, sources.is_odd, angles)
+        factors = (1j * solution.weight * turns)[of_angle[cells]]
+        values[cells] += found[of_probe[cells], :, local[of_source[cells]]] * factors
     values[~solver.is_sound()[of_source].all(axis=1)] = np.nan
     return values

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sphstudy._kernels.accuracy import EPSILON, MAX_LOSS_TANGENT
+from sphstudy._kernels.accuracy import EPSILON, MAX_LOSS_TANGENT, is_opaque
 from sphstudy._kernels.arrays import Real
 from sphstudy._kernels.axes import Matrix
+from sphstudy._kernels.blocks import mapped
 from sphstudy._kernels.particle import Oriented, Particle, Rates
 from sphstudy._kernels.sphere import bare, inside, limits, outside, tail
 from sphstudy._kernels.sphere.arguments import dimensionless
@@ -71,13 +72,7 @@ def rates(
     assert place is not None
     matrix = Matrix([wavelength, medium, *particle.arrays], [place])
     by_row, place = matrix.by_row, matrix.by_cell(place)
-    extra = particle.nonlocality
-    particle = Particle(
-        by_row(particle.radius),
-        tuple(map(by_row, particle.epsilon)),
-        tuple(map(by_row, particle.thickness)),
-        extra and type(extra)(*map(by_row, extra)),
-    )
+    particle = mapped(particle, by_row)
     rtol = max(rtol / 2, EPSILON / 16)  # The other half is for rounding.
     rows = Rows(by_row(wavelength), by_row(medium), particle, magnetic, shift, rtol)
     with np.errstate(all="ignore"):
@@ -160,10 +155,11 @@ def _outside(
     """For emitters at a `height` over the interface `surface`, which has that `radius`."""
     faces, gap = packed.faces, height / radius[:, None]
     x, n_max = faces["size"][np.arange(len(faces)), surface], tail.last_of_head(faces)
-    lengths = rows.wavelength[:, None], radius[:, None], height
+    sphere, medium = rows.particle.epsilon[0][:, None], rows.medium[:, None]
+    given = rows.wavelength[:, None], radius[:, None], height, sphere, medium
     error = np.zeros(gap.shape)
     if (x * np.fmax.reduce(gap, axis=1) > _DISTANT).any():
-        true = dimensionless(*lengths, rows.particle.epsilon[0][:, None], rows.medium[:, None])
+        true = dimensionless(*given)
         error = x[:, None] * true.gap_low + ((true.size - x[:, None]) + true.size_low) * (1 + gap)
     sharpest: Real | float = tail.SHARPEST
     if not packed.layered:
@@ -175,7 +171,6 @@ def _outside(
     )
     outcome = outside.solve(problem)
     if not packed.layered:
-        given = *lengths, rows.particle.epsilon[0][:, None], rows.medium[:, None]
         bare.polish(problem, outcome, given, shift=rows.shift)
     return outcome.rates
 
@@ -187,8 +182,7 @@ def _inside(rows: Rows, layer: int, position: Real) -> tuple[NDArray[np.bool_], 
     """
     particle = rows.particle
     epsilon = permittivities(list(particle.epsilon), list(particle.thickness), rows.medium)[layer]
-    clear = (epsilon.real > 0) & (abs(epsilon.imag) <= MAX_LOSS_TANGENT * epsilon.real)
-    clear &= layer > 0 or particle.nonlocality is None
+    clear = ~is_opaque(epsilon) & (layer > 0 or particle.nonlocality is None)
     lossless = tuple(np.where(own == epsilon, epsilon.real, own) for own in particle.epsilon)
     particle = particle._replace(epsilon=lossless)
     packed = pack(rows.wavelength, rows.medium, particle, np.asarray, layered=True)
@@ -203,8 +197,7 @@ def _inside(rows: Rows, layer: int, position: Real) -> tuple[NDArray[np.bool_], 
     below[~here] = np.nan
     decay = 2 * np.fmin.reduce(np.minimum(above, below), axis=1)
     size = math.tau * np.sqrt(epsilon.real) * end / rows.wavelength
-    extent = tail.extent(
-        tail.last_of_head(packed.faces), size, decay, rows.exponent + tail.SHARPEST
-    )
+    n_max = tail.last_of_head(packed.faces)
+    extent = tail.extent(n_max, size, decay, rows.exponent + tail.SHARPEST)
     host = inside.Host(inner, outer, above, below)
     return here, inside.solve(packed, host, extent, rows.magnetic)[:, :, here]

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 
 from sphstudy._kernels.accuracy import EPSILON
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.blocks import mapped
 from sphstudy._kernels.particle import Particle, Vector
 from sphstudy._kernels.sphere import limits
 from sphstudy._kernels.sphere.emission import rates
 from sphstudy._kernels.sphere.green.sources import frame_about
 
 #: A point this near to a source, over its distance from the centre, is on it.
-_ON_SOURCE = 4 * EPSILON
+COINCIDENT = 4 * EPSILON
 
 #: Rounding turns the tensor by about 1e-15 · min(1, k1·R). The rates take over where the real part
 #: times that minimum is this many times the whole imaginary part ...
@@ -43,7 +44,7 @@ def amend_diagonal(
 ) -> None:
     """Amend in place the `tensor` that `dipole` found for these arguments."""
     block = tensor.shape[:-2]
-    near = _ON_SOURCE * source.length
+    near = COINCIDENT * source.length
     x, y, z = (abs(end - start) <= near for start, end in zip(source, point, strict=True))
     same = x & y & z
     if not same.any():
@@ -67,19 +68,11 @@ def amend_diagonal(
     if not needed.any():
         return
     cells[cells] = needed
-    extra = particle.nonlocality
-    chosen = Particle(
-        pick(particle.radius),
-        tuple(map(pick, particle.epsilon)),
-        tuple(map(pick, particle.thickness)),
-        extra and type(extra)(*map(pick, extra)),
-    )
     place = {"position": pick(reach)}
     if distance is not None and (pick(distance) > 0).all():
         place = {"distance": pick(distance)}
-    found = rates(
-        pick(wavelength), pick(medium), chosen, rtol, **place, magnetic=magnetic, shift=False
-    )
+    wavelength, medium, particle = mapped((wavelength, medium, particle), pick)
+    found = rates(wavelength, medium, particle, rtol, **place, magnetic=magnetic, shift=False)
     along, across = (
         (a + b - 1)[:, None, None] for a, b in zip(found.radiative, found.nonradiative, strict=True)
     )

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.fft import dct
 
 from sphstudy._kernels.arrays import Real
+from sphstudy._kernels.blocks import pieces
 from sphstudy._kernels.particle import Particle
 from sphstudy._kernels.sphere.faces import is_complete, pack
 from sphstudy._kernels.sphere.green.series import sum_series
@@ -72,9 +73,8 @@ def _batches(nodes: NDArray[np.int64]) -> Iterator[tuple[int, NDArray[np.intp]]]
     step = np.exp2(np.maximum(np.floor(np.log2(nodes.ravel())) - 2, 1))
     counts = (step * np.ceil((nodes.ravel() - 1) / step) + 1).astype(int)
     for count in np.unique(counts).tolist():
-        cells, size = np.flatnonzero(counts == count), _BATCH // count + 1
-        for start in range(0, len(cells), size):
-            yield count, cells[start : start + size]
+        for cells in pieces(np.flatnonzero(counts == count), _BATCH // count + 1):
+            yield count, cells
 
 
 @lru_cache(maxsize=8)

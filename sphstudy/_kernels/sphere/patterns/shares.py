@@ -40,6 +40,5 @@ def shares(lit: Lit, order: Integer) -> Shares:
         cells = slice(None), np.arange(len(rows))[:, None], n - 1
         found = np.array([abs(outgoing[cells]) ** 2, absorbed[cells]]).transpose(2, 3, 0, 1, 4)
         powers[rows] = np.where(n[..., None, None, None] > 0, found, 0)
-    return Shares(
-        matrix.as_block(coefficient), *np.moveaxis(matrix.as_block(powers), (-3, -2), (0, 1))
-    )
+    by_kind = np.moveaxis(matrix.as_block(powers), (-3, -2), (0, 1))
+    return Shares(matrix.as_block(coefficient), *by_kind)
