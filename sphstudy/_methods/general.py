@@ -75,22 +75,26 @@ def solve_planar_decay_rate(block: Block, rtol: float, **_: Any) -> Values:
     return solve_planar_emission(block, rtol, far=False)
 
 
-def _averaged(block: Block, solve: Callable[[Block], Values], rtol: float) -> Values:
+def _averaged(
+    block: Block, solve: Callable[[Block], Values], rtol: float, beyond: Any = 0
+) -> Values:
     """Powers, which where the wave is isotropic are means over its directions.
 
-    They are polynomials in the cosine and trigonometric ones in the azimuth, up to `rtol`.
+    They are polynomials in the cosine and trigonometric ones in the azimuth, up to `rtol`. Their
+    degree grows with how far `beyond` the structure the scattered wave meets the incident one.
     """
     if isinstance(block.source, Emitter) or not block.wave.is_isotropic.any():
         return solve(block)
     structure, wave = block.structure, block.wave
-    reach = structure.separation + sum(2 * body.outer_radius for body in structure.bodies)
-    size = np.nan_to_num(structure.wavenumber * reach).max()
+    reach = beyond + structure.separation + sum(2 * body.outer_radius for body in structure.bodies)
+    size = max(np.nan_to_num(s.wavenumber * reach).max() for s in (structure, block.stokes) if s)
     count = int(last_order(size, -math.log(rtol))) + 2
     nodes, weights = gauss_legendre(count)
     each = mapped(block._replace(source=None), lambda array: array[None, None])
     shape = (-1,) + (1,) * wave.p.ndim
     incidence = np.degrees(np.arccos(2 * nodes - 1)).reshape(shape)[None]
-    each = each._replace(source=Wave[Any](incidence, None, np.full(incidence.ndim * (1,), 0.5)))
+    half = np.full(incidence.ndim * (1,), 0.5)
+    each = each._replace(source=Wave[Any](incidence, half > 0, half))
     if each.direction is not None:
         turns = (180 * (np.arange(count) + 0.5) / count).reshape(shape)[:, None]
         each = each._replace(direction=(each.direction[0], turns + 0 * each.direction[1]))
@@ -114,12 +118,13 @@ def solve_enhancement(block: Block, rtol: float, distance: np.ndarray) -> Values
         assert block.stokes is not None
         laser, stokes, incidence = block.structure, block.stokes, block.wave.incidence
         gap = np.array(distance, ndmin=incidence.ndim)
-        found = enhancement.enhancement(
-            laser.for_kernels(), stokes.for_kernels(), gap, incidence, rtol
-        )
-        return {name: _mixed(_shares(block), values) for name, values in found.items()}
+        both = laser.for_kernels(), stokes.for_kernels()
+        found = enhancement.enhancement(*both, gap, incidence, rtol)
+        values = {name: _mixed(_shares(block), each) for name, each in found.items()}
+        raman = np.where(block.wave.is_isotropic, values["raman_turned"], values["raman"])
+        return values | {"raman": raman}
 
-    return _averaged(block, solve, rtol)
+    return _averaged(block, solve, rtol, distance)
 
 
 def solve_far_field(block: Block, rtol: float) -> Values:

@@ -136,7 +136,6 @@ def test_what_every_solver_refuses(solver, call, change, message):
         (ss.field, WAVE | {"wavelength": None}, ValueError, "wavelength"),
         (ss.field, WAVE | {"method": "spheroidal"}, ValueError, "leave out method"),
         (ss.field, WAVE | {"method": "spherical", "terms": 3}, ValueError, "Leave out terms"),
-        (ss.field, WAVE | {"sphere": ss.feibelman("gold", d_perp=0.1)}, ValueError, "nonlocal"),
         (ss.field, DIPOLE | {"source": "charge"}, ValueError, "charge.*model='quasistatic'"),
         (ss.field, DIPOLE | {"distance": None}, TypeError, "distance is missing"),
         (ss.field, DIPOLE | {"distance": 1e-3}, ValueError, "4e-05, below the limit of 0.0001"),

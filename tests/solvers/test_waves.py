@@ -146,3 +146,30 @@ def test_a_field_meets_its_tolerance(name, rtol):
 def test_an_average_has_no_field(wave):
     with pytest.raises(ValueError, match="average of powers"):
         ss.field(x=50, y=0, z=0, source=wave, **STRUCTURES["dimer"].call)
+
+
+def test_an_isotropic_wave_turns_its_polarisation_in_the_raman_mean():
+    """|E|⁴ is no power, so the mean of p and s is not that over all directions of E."""
+    metal = ss.permittivity(-3 + 0.5j)
+    dimer = {"wavelength": 6e3, "radius": 1e-3, "sphere": metal, "beside": ss.neighbour(1e-3)}
+    got = ss.enhancement(source=ss.plane_wave("isotropic"), rtol=1e-7, **dimer).raman
+    cosine, weights = roots_legendre(48)
+    ring = xr.DataArray(1e-3 * np.sqrt(1 - cosine**2), dims="theta")
+    phi = xr.DataArray(np.arange(6) * np.pi / 3, dims="phi")
+    at = {"x": ring * np.cos(phi), "y": ring * np.sin(phi), "z": ring.copy(data=1e-3 * cosine)}
+    e = ss.field(source=ss.plane_wave([0, 90], PS), rtol=1e-7, **at, **dimer)
+    e = e.transpose("incidence", "polarisation", ...).values.reshape(4, 48, 6, 3)[:3]
+    # The field is linear in the uniform E, whose fourth moments are (δδ + δδ + δδ)/15.
+    form = np.einsum("a...i,b...i->...ab", e, e.conj()).real
+    mean = (np.einsum("...aa", form) ** 2 + 2 * (form**2).sum(axis=(-2, -1))) / 15
+    assert float(got) == pytest.approx(weights @ mean.mean(axis=1) / 2, rel=1e-6)
+
+
+def test_an_isotropic_wave_has_enough_directions_for_a_distant_hot_spot():
+    given = {"wavelength": 600, "radius": 30, "sphere": "gold", "beside": ss.neighbour(40)}
+    cosine, weights = roots_legendre(40)
+    each = ss.plane_wave(np.degrees(np.arccos(cosine)), PS)
+    e = ss.field(x=0, y=0, z=2030, source=each, **given)
+    want = weights @ (abs(e) ** 2).sum("component").mean("polarisation").values / 2
+    got = ss.enhancement(source=ss.plane_wave("isotropic"), distance=2000, rtol=1e-6, **given)
+    assert float(got.hot_spot) == pytest.approx(want, rel=1e-6)

@@ -25,9 +25,12 @@ _NOT_CONVERGED = (
 def enhancement(
     laser: Structure, stokes: Structure, distance: Real, incidence: Real, rtol: float
 ) -> dict[str, Real]:
-    """`intensity`, `raman` and `hot_spot`, for p and s on a last axis."""
+    """For p and s on a last axis: `intensity`, `raman` and `hot_spot`.
+
+    `raman_turned` is the same for both: the mean over all linear polarisations.
+    """
     shape = np.broadcast_shapes(*(a.shape for a in (*laser.arrays, *stokes.arrays, distance)))
-    values = np.full((3, *np.broadcast_shapes(shape, incidence.shape), 2), np.nan)
+    values = np.full((4, *np.broadcast_shapes(shape, incidence.shape), 2), np.nan)
     for index in np.ndindex(shape):
         where = tuple(
             slice(i, i + 1) if n > 1 else slice(None) for i, n in zip(index, shape, strict=True)
@@ -37,7 +40,7 @@ def enhancement(
         if all(np.isfinite(array).all() for array in (*first.arrays, *second.arrays, gap)):
             found = _means(first, second, gap.item(), angles.reshape(-1, 1, 1), rtol)
             values[:, *where] = found.reshape(values[:, *where].shape)
-    return dict(zip(("intensity", "raman", "hot_spot"), values, strict=True))
+    return dict(zip(("intensity", "raman", "raman_turned", "hot_spot"), values, strict=True))
 
 
 def _part(where: tuple[slice, ...], array: np.ndarray) -> np.ndarray:
@@ -64,9 +67,12 @@ def _means(
         theta = np.concatenate([[0], coarse, fine])[None, :, None]
         rho = r * np.sin(theta)
         point = Vector(rho * np.cos(phi), rho * np.sin(phi), r * np.cos(theta))
-        first = _intensity(laser, incidence, point, rho, rtol)
-        second = _intensity(stokes, incidence, point, rho, rtol) if is_shifted else first
-        means = np.array([first, first * second]).mean(axis=3) * np.sin(theta) / 2
+        first, x = _intensity(laser, incidence, point, rho, rtol)
+        second, y = _intensity(stokes, incidence, point, rho, rtol) if is_shifted else (first, x)
+        # At the angle ψ from p, the intensity is I_p cos²ψ + I_s sin²ψ + x sin 2ψ.
+        turned = (first * (3 * second + second[..., ::-1])).sum(-1, keepdims=True) / 8 + x * y / 2
+        means = np.array([first, first * second, turned + 0 * first]).mean(axis=3)
+        means *= np.sin(theta) / 2
         estimate = rough @ means[:, :, 1 : len(coarse) + 1]
         result = weights @ means[:, :, len(coarse) + 1 :]
         if not (is_short := abs(estimate - result) > allowed * result).any():
@@ -85,10 +91,14 @@ def _wavenumber(structure: Structure, incidence: Real) -> float:
     return k
 
 
-def _intensity(structure: Structure, incidence: Real, at: Vector, rho: Real, rtol: float) -> Real:
+def _intensity(
+    structure: Structure, incidence: Real, at: Vector, rho: Real, rtol: float
+) -> tuple[Real, Real]:
+    """|E|² of p and s on a last axis, and Re E_p·E_s*."""
     site = locate(structure, at, rho=rho)
     field = fields.of_wave(structure, incidence, site, False, (0, 1), "total", rtol)
-    return (abs(field) ** 2).sum(axis=-2)
+    beat = field[..., :1] * field[..., 1:].conj()
+    return (abs(field) ** 2).sum(axis=-2), beat.real.sum(axis=-2)
 
 
 def _edges(structure: Structure, r: float, orders: int) -> Real:
