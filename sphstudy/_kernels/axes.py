@@ -53,9 +53,3 @@ def flat(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     """`array` broadcast to `shape`, as the one kind of 1-D array that kernels are compiled for."""
     whole = array if array.shape == shape else np.broadcast_to(array, shape)
     return np.require(whole, requirements=["C", "W", "A"]).reshape(-1)
-
-
-def groups(labels: NDArray[Any]) -> list[NDArray[np.int64]]:
-    """The positions of each distinct label, in the labels' order."""
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []

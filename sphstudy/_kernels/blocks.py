@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sphstudy._kernels.arrays import Integer
 from sphstudy._kernels.axes import Matrix
 
 
@@ -16,6 +17,17 @@ def mapped(tree: Any, function: Callable[[Any], Any], kind: Any = np.ndarray | n
     if isinstance(tree, tuple):
         return getattr(tree, "_make", tuple)(mapped(branch, function, kind) for branch in tree)
     return function(tree) if isinstance(tree, kind) else tree
+
+
+def groups(labels: NDArray[Any], items: Integer | None = None) -> list[Integer]:
+    """The `items`, or else the positions, that have each distinct label, in the labels' order."""
+    if not len(labels):
+        return []
+    if labels.min() == labels.max():
+        return [np.arange(len(labels)) if items is None else items]
+    order = np.argsort(labels, kind="stable")
+    ordered = order if items is None else items[order]
+    return np.split(ordered, np.flatnonzero(np.diff(labels[order])) + 1)
 
 
 def pieces(items: NDArray[Any], size: int) -> list[NDArray[Any]]:

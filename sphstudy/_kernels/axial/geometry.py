@@ -12,7 +12,7 @@ from sphstudy._kernels.sphere.response import response
 from sphstudy._special.riccati import last_order
 
 #: An order radiates until |ξ_n(x)|² has risen by e to this power.
-_BRIGHT = 80.0
+_RADIATING = 80.0
 
 
 class TMatrix(NamedTuple):
@@ -34,9 +34,9 @@ class Sphere:
 
     def xi_ratio(self, n_max: int) -> Real:
         table = self._table
-        return (table if table and len(table.loss) >= n_max else self.orders(n_max)).xi_ratio[
-            :n_max
-        ]
+        if table is None or len(table.loss) < n_max:
+            table = self.orders(n_max)
+        return table.xi_ratio[:n_max]
 
     def orders(self, n_max: int, m: int = 0) -> TMatrix:
         """From max(m, 1) to `n_max`."""
@@ -79,9 +79,9 @@ class Geometry:
         """Whether all power that the spheres do not absorb is certain to reach the far field."""
         return self.films is None or self.films.is_conservative
 
-    def bright(self, sphere: Sphere) -> int:
+    def radiating(self, sphere: Sphere) -> int:
         """The last order that radiates."""
-        return int(last_order(sphere.size * max(self.index_below, 1.0), _BRIGHT)) + 4
+        return int(last_order(sphere.size * max(self.index_below, 1.0), _RADIATING)) + 4
 
 
 class Light(NamedTuple):

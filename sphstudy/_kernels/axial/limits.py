@@ -22,6 +22,6 @@ def cost(sizes: float, length: float, orders: float, on_substrate: bool) -> tupl
     `sizes` is k(a + b), `length` is kD, and `orders` are those of both spheres.
     """
     waves = (6 if on_substrate else 2.8) * math.sqrt(orders) + 20 + 1.1 * sizes
-    directions, bright = length + sizes + 30, sizes + 30
-    source = 1e4 + 150 * orders + 5 * waves**2 + directions * (20 + bright / 2)
-    return source, 1e6 + 2000 * orders + 2 * min(waves, orders) ** 3 + 10 * directions * bright
+    directions, radiating = length + sizes + 30, sizes + 30
+    source = 1e4 + 150 * orders + 5 * waves**2 + directions * (20 + radiating / 2)
+    return source, 1e6 + 2000 * orders + 2 * min(waves, orders) ** 3 + 10 * directions * radiating

@@ -106,7 +106,7 @@ def estimate(
     """
     sphere, far = geometry.spheres[i], (math.inf, math.inf)
     radii = [*(far if source is None else source), *(far if probe is None else probe), math.inf]
-    rates, n_max = _decay(geometry, sphere, radii, _SAMPLES), 4 * geometry.bright(sphere)
+    rates, n_max = _decay(geometry, sphere, radii, _SAMPLES), 4 * geometry.radiating(sphere)
     for _ in range(2 if sphere.packed.layered else 1):  # A shell changes β_n at high orders.
         slower = np.minimum(rates[1::3], _gap_decay(geometry, i, n_max))
         falls = -(np.concatenate([rates, slower]) * _STEPS).cumsum(axis=1)

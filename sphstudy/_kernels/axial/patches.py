@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.axes import groups
 from sphstudy._kernels.axial.geometry import Geometry, Places
 from sphstudy._kernels.axial.orders import orders_within
+from sphstudy._kernels.blocks import groups, pieces
 from sphstudy._kernels.planar.contour import contour
 from sphstudy._kernels.planar.films import profile
 from sphstudy._kernels.waves import Waves
@@ -33,7 +33,7 @@ class _Tile(NamedTuple):
     def fields(self, m: int, band: slice, wanted: Integer) -> Iterator[tuple[Integer, Complex]]:
         """Some `wanted` points, and their waves on [point, component, wave and polarisation]."""
         step = _TILE // (2 * (band.stop - band.start) + 64) + 1
-        for some in (wanted[start : start + step] for start in range(0, len(wanted), step)):
+        for some in pieces(wanted, step):
             rho, of_rho = np.unique(self.of_rho[some], return_inverse=True)
             own = [t._replace(vertical=t.vertical[band, self.of_z[some]]) for t in self.terms]
             values = at_points(own, self.bessel(m, (band, rho))[..., of_rho])
@@ -69,9 +69,8 @@ class Patch:
             return
         band, u = half(u.band), u.within(u.band)
         for tile in self._each_tile():
-            for points, waves in tile.fields(
-                m, band, np.flatnonzero(rows[tile.points].max(1) >= 0)
-            ):
+            wanted = np.flatnonzero(rows[tile.points].max(1) >= 0)
+            for points, waves in tile.fields(m, band, wanted):
                 own = rows[points]
                 out[own[own >= 0], : u.orders] = u.received(waves[own >= 0])
 
@@ -106,7 +105,7 @@ class Patch:
                 farthest=heights.max(),
                 rho=self._rho.max(),
                 degree=n_max,
-                bright=min(n_max, geometry.bright(sphere)),
+                radiating=min(n_max, geometry.radiating(sphere)),
                 exponent=self._exponent,
             )
         if self._waves is None:
@@ -146,5 +145,5 @@ def patches(
     outside = np.flatnonzero(places.inner == 0)
     height = 1 + abs(places.depth[outside]) / geometry.face
     across = np.log2(np.maximum(places.rho[outside] / (geometry.face * height), 1)) // 1.7
-    found = (outside[some] for some in groups(np.log2(height) // 3 * 1000 + across))
+    found = groups(np.log2(height) // 3 * 1000 + across, outside)
     return [Patch(geometry, places, some, reach[some].min(), curl, exponent) for some in found]

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.axes import groups
 from sphstudy._kernels.axial import orders
 from sphstudy._kernels.axial.beams import Beams
 from sphstudy._kernels.axial.points import Points
 from sphstudy._kernels.axial.solution import NOT_CONVERGED, Solution
+from sphstudy._kernels.blocks import groups, pieces
 from sphstudy._notices import report_nan
 
 #: Points times orders that are tabulated at once. They stay in the processor's cache.
@@ -22,7 +22,7 @@ def far_field(beams: Beams, solution: Solution) -> Complex:
     geometry, m = beams.geometry, solution.m
     values = np.zeros((2 * len(beams), len(solution.columns)), complex)
     for i, (sphere, waves) in enumerate(zip(geometry.spheres, solution.spheres, strict=True)):
-        count = min(geometry.bright(sphere) + 1 - max(m, 1), waves.outgoing.shape[1])
+        count = min(geometry.radiating(sphere) + 1 - max(m, 1), waves.outgoing.shape[1])
         if count > 0:
             outgoing = waves.outgoing[:, :count].reshape(-1, 2 * count)
             values += beams.regular(m, i, max(m, 1) - 1 + count, outgoing)
@@ -46,17 +46,16 @@ class NearField:
     def _shells(self) -> list[list[Integer]]:
         """For each sphere, the points that it reaches straight, by their nearness."""
         shells: list[list[Integer]] = []
-        for sphere, (radius, _) in zip(
-            self.points.geometry.spheres, self.points.radii, strict=True
-        ):
+        for i, sphere in enumerate(self.points.geometry.spheres):
+            radius = self.points.radii[i, 0]
             seen = np.flatnonzero(np.isfinite(radius))
             nearness = np.log2(np.clip(np.log(radius[seen] / sphere.size), 2.0**-10, 4)) // 0.7
-            inside = self.points.in_frame(len(shells))[1][seen] > 0
-            shells.append([seen[some] for some in groups(2 * nearness + inside)])
+            inside = self.points.in_frame(i)[1][seen] > 0
+            shells.append(groups(2 * nearness + inside, seen))
         return shells
 
     def __call__(self, solution: Solution) -> Complex:
-        """On [point, component, column]: all but each body's own echo, and the source's field."""
+        """On [point, component, column]: less the source's field, and each body's alone."""
         points, geometry, m = self.points, self.points.geometry, solution.m
         values = np.zeros((len(points), 3, len(solution.columns)), complex)
         for i, waves in enumerate(solution.spheres):
@@ -66,16 +65,12 @@ class NearField:
                 inside = bool(points.in_frame(i)[1][some[0]])
                 amplitudes = (waves.incident * (1 if inside else -waves.table.response))[:, :count]
                 amplitudes = amplitudes.reshape(len(amplitudes), -1).T
-                for start in range(
-                    0, len(some) if count else 0, step := _BATCH // (count + m + 1) + 1
-                ):
-                    batch = some[start : start + step]
+                for batch in pieces(some, _BATCH // (count + m + 1) + 1) if count else ():
                     n_max, columns = max(m, 1) - 1 + count, np.arange(3 * len(batch))
                     table = points.take(batch).waves(m, i, n_max, columns, inside=inside)
                     assert table is not None
-                    values[batch] += (table.reshape(len(table), -1) @ amplitudes).reshape(
-                        len(batch), 3, -1
-                    )
+                    found = table.reshape(len(table), -1) @ amplitudes
+                    values[batch] += found.reshape(len(batch), 3, -1)
         for number, patch in enumerate(points.patches if geometry.films else ()):
             outgoing = solution.spheres[0].outgoing
             count = self._count(solution, (2, number), outgoing, np.full(2, patch.reach), 1)

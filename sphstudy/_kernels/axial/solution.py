@@ -182,11 +182,9 @@ class Solver:
             more, is_short = [], np.zeros(scales.shape, bool)
             for waves, n in zip(spheres, system.n_max, strict=True):
                 is_short |= (short := waves.remainders[..., -min(orders.spare(n), n - m)] > allowed)
-                more.append(
-                    min(_more(waves.remainders[short], allowed[short], n), self._most)
-                    if short.any()
-                    else n
-                )
+                if short.any():
+                    n = min(_more(waves.remainders[short], allowed[short], n), self._most)
+                more.append(n)
             if more == system.n_max:
                 break
             system = System(coupling, m, more)
@@ -217,17 +215,11 @@ class Solver:
                 taper = sources.taper(m, i, system.n_max[i], columns)
                 f += own if taper is None else own * taper
             alone.append(f)
-        return [
-            completed(
-                spheres[i].size,
-                tables[i],
-                lights[i],
-                alone[i],
-                added,
-                self._weighed(i, m, system.n_max[i]),
-            )
-            for i, added in enumerate(system.incident(alone))
-        ]
+        found = []
+        for i, added in enumerate(system.incident(alone)):
+            weights = self._weighed(i, m, system.n_max[i])
+            found.append(completed(spheres[i].size, tables[i], lights[i], alone[i], added, weights))
+        return found
 
     def _weighed(self, i: int, m: int, n_max: int) -> Real:
         if self._weights[i].shape[1] < n_max:

@@ -12,12 +12,12 @@ from sphstudy._special.complexes import magnitude, norm
 #: For each column, with a the response, L the loss and the waves of `Amplitudes`, the sums of:
 SUMS = np.dtype(
     [
-        ("echo", complex),  # e g + b c: what returns to the source, beyond each body's own echo
+        ("self_field", complex),  # e g + b c: what returns to the source, beyond each body's alone
         ("loss", float),  # L |s + g|²
         ("own_loss", float),  # L |s|²
-        ("own_field", float),  # A bound on the sphere's own echo at the probes
-        ("noise", float),  # What rounding does to the whole echo, over EPSILON ...
-        ("size", float),  # ... and a bound on that echo
+        ("own_field", float),  # A bound on the sphere's own field at the probes
+        ("noise", float),  # What rounding does to the whole self-field, over EPSILON ...
+        ("size", float),  # ... and a bound on that self-field
     ]
 )
 
@@ -32,8 +32,8 @@ class Amplitudes(NamedTuple):
     incident: Complex  # g: all regular waves but the direct ones
     outgoing: Complex  # c = e − a g
     sums: np.ndarray
-    #: [3, column, order]: bounds on what the orders from each one on add to the echo, to the loss,
-    #: and to the field at the probes.
+    #: [3, column, order]: bounds on what the orders from each one on add to the self-field, to the
+    #: loss, and to the field at the probes.
     remainders: Real
 
 
@@ -45,19 +45,8 @@ def completed(
     """
     sums, remainders = np.zeros(len(alone), SUMS), np.empty((3, *alone.shape[:2]))
     direct, own, background = (_NOTHING if part is None else part for part in light)
-    _add(
-        size,
-        table.response,
-        table.loss,
-        direct,
-        own,
-        background,
-        alone,
-        added,
-        weights,
-        sums,
-        remainders,
-    )
+    waves = direct, own, background, alone, added
+    _add(size, table.response, table.loss, *waves, weights, sums, remainders)
     return Amplitudes(table, light, added, alone, sums, remainders)
 
 
@@ -76,7 +65,7 @@ def _add(
     remainders: Real,
 ) -> None:
     for j in range(len(sums)):
-        total, to_echo, to_loss, to_probes = sums[j], 0.0, 0.0, 0.0
+        total, to_source, to_loss, to_probes = sums[j], 0.0, 0.0, 0.0
         for n in range(len(response) - 1, -1, -1):
             for kind in range(2):
                 a, absorbs = response[n, kind], loss[n, kind]
@@ -87,15 +76,15 @@ def _add(
                 outgoing[j, n, kind], incident[j, n, kind] = c, g
                 strength, first, other = magnitude(a), magnitude(s), magnitude(g)
                 sent, lit, change = magnitude(c), norm(s + g), other * (other + first)
-                total.echo += e * g + b * c
+                total.self_field += e * g + b * c
                 total.loss += absorbs * lit
                 total.own_loss += absorbs * norm(s)
                 total.own_field += weights[0, n] * (first + magnitude(e) * (2 * n + 3) / size)
                 # On a sharp resonance of the sphere itself, rounding x moves a by x a² EPSILON.
                 total.noise += (16 * strength + 2 * size * norm(a)) * lit
                 total.size += (first + magnitude(b)) * sent
-                to_echo += strength * change + other * magnitude(e)
+                to_source += strength * change + other * magnitude(e)
                 to_loss += abs(absorbs) * (change + other * first)
                 to_probes += weights[0, n] * other + weights[1, n] * sent
-            remainders[0, j, n], remainders[1, j, n] = to_echo, to_loss
+            remainders[0, j, n], remainders[1, j, n] = to_source, to_loss
             remainders[2, j, n] = to_probes

@@ -73,11 +73,9 @@ class _Block:
     def _solve(self, given: Complex) -> np.ndarray:
         """NumPy keeps no factors, so many batches of sources share an inverse."""
         self._solves += 1
-        return (
-            np.linalg.solve(self._matrix, given.T).T
-            if self._solves < 3
-            else given @ self._inverse.T
-        )
+        if self._solves < 3:
+            return np.linalg.solve(self._matrix, given.T).T
+        return given @ self._inverse.T
 
     def incident(self, alone: list[Complex]) -> list[Complex]:
         """g of each sphere from its f, with a row for each source. R is symmetric."""
@@ -101,10 +99,12 @@ class Coupling:
     def waves(self, n_max: list[int]) -> tuple[Waves, Complex | None] | None:
         """With a substrate's R_2. None comes after `report_nan`."""
         geometry, films = self.geometry, self.geometry.films
-        bright = [min(n, geometry.bright(s)) for n, s in zip(n_max, geometry.spheres, strict=True)]
+        radiating = [
+            min(n, geometry.radiating(s)) for n, s in zip(n_max, geometry.spheres, strict=True)
+        ]
         if films is None:
             sizes = geometry.length - geometry.gap
-            return between(sizes, geometry.length, sum(n_max), sum(bright)), None
+            return between(sizes, geometry.length, sum(n_max), sum(radiating)), None
         if n_max[0] > self._n_max:
             self._n_max, height = n_max[0], 2 * geometry.face
             self._waves = contour(
@@ -112,7 +112,7 @@ class Coupling:
                 nearest=height,
                 farthest=height,
                 degree=2 * n_max[0],
-                bright=2 * bright[0],
+                radiating=2 * radiating[0],
                 exponent=self.exponent,
             )
             if self._waves is not None:  # A TM wave is counted by its tangential E.

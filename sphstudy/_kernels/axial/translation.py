@@ -51,17 +51,17 @@ def propagating(start: float, stop: float, length: float, degree: float) -> list
     return [(start + (panel + nodes) * width, weights * width) for panel in range(panels)]
 
 
-def between(sizes: float, length: float, degree: int, bright_degree: int) -> Waves:
+def between(sizes: float, length: float, degree: int, radiating_degree: int) -> Waves:
     """The waves between centres that are `length` = kD apart, with `sizes` = k(a + b).
 
-    `degree` is the greatest n + l, and `bright_degree` the greatest among orders that radiate.
+    `degree` is the greatest n + l, and `radiating_degree` the greatest among orders that radiate.
     """
     count = math.ceil((math.sqrt(degree) + _MARGIN) / _STEP)
     t, weight = (column[:count] for column in _bessel_rule(64 * math.ceil(count / 64)))
     # Rays from one sphere to the other have sin α < (a + b)/D. Past them nothing cancels.
     sine = min(1.5 * sizes / length, 1.0) if sizes > _SMALL else 0.0
     span = sine**2 / (1 + math.sqrt(1 - sine**2))
-    legs = propagating(0.0, span, length, bright_degree) if span else []
+    legs = propagating(0.0, span, length, radiating_degree) if span else []
     versine, weight = np.concatenate(
         [*legs, (span - 1j * t / length, -1j * weight / length)], axis=1
     )

@@ -25,13 +25,13 @@ def green(structure: Structure, m: int, source: Vector, rtol: float) -> Complex:
         found = np.zeros(3 * len(starts.z), complex)
         for solution in solver.only(m):
             for i, waves in enumerate(solution.spheres):
-                echo = waves.sums["echo"] + _own_echo(solution, i, rtol)
-                found[solution.among_all] += 1j * solution.weight * echo
+                field = waves.sums["self_field"] + _own_field(solution, i, rtol)
+                found[solution.among_all] += 1j * solution.weight * field
         values[some] = np.where(solver.is_sound(), found.reshape(-1, 3), np.nan)[which]
     return cells.block(values)
 
 
-def _own_echo(solution: Solution, i: int, rtol: float) -> Complex | float:
+def _own_field(solution: Solution, i: int, rtol: float) -> Complex | float:
     """That of sphere `i` alone, to more orders than feel the other body.
 
     From outside it is −e²/a, with e the outgoing waves. From inside the same has its poles.

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT, is_opaque
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.axes import groups
 from sphstudy._kernels.axial.geometry import Geometry, Places, Sphere
-from sphstudy._kernels.blocks import Line
+from sphstudy._kernels.blocks import Line, groups
 from sphstudy._kernels.particle import Structure, Vector
 from sphstudy._kernels.planar.films import Films
 from sphstudy._kernels.sphere.faces import is_complete, pack

@@ -18,6 +18,7 @@ from sphstudy._kernels.axial.points import Points
 from sphstudy._kernels.axial.probes import far_field
 from sphstudy._kernels.axial.solution import Solution
 from sphstudy._kernels.axial.translation import propagating
+from sphstudy._kernels.blocks import pieces
 from sphstudy._kernels.planar.directions import cone
 
 #: Directions, and dipoles, that are taken at once.
@@ -44,8 +45,10 @@ class Radiation:
         if isinstance(sources, Points):
             heights += [sources.places.z.min(), sources.places.z.max()]
             rho = sources.places.rho.max() * max(geometry.index_below, 1) * bool(geometry.spheres)
-        bright = [orders_within(geometry, s, math.inf, exponent / 2 + 1) for s in geometry.spheres]
-        degree, length = 2 * max(bright, default=1) + int(rho) + 2, max(heights) - min(heights)
+        radiating = [
+            orders_within(geometry, s, math.inf, exponent / 2 + 1) for s in geometry.spheres
+        ]
+        degree, length = 2 * max(radiating, default=1) + int(rho) + 2, max(heights) - min(heights)
         cosine, sine, weight = np.concatenate(
             [*_rules(geometry, apertures, length, degree, exponent)], axis=1
         )
@@ -87,7 +90,7 @@ class Radiation:
             is_left = (sources.places.rho > 0) | (not sources.geometry.spheres)
             left = np.flatnonzero(is_left & _is_outside(sources))
             power[left] -= self._own.reshape(shape)[left]
-            for some in (left[i : i + _DIPOLES] for i in range(0, len(left), _DIPOLES)):
+            for some in pieces(left, _DIPOLES):
                 for beams, weights in self._rules:
                     squares = abs(beams.field(sources.places.take(some), sources.curl)) ** 2
                     squares[:, :2] = squares[:, :2].mean(axis=1, keepdims=True)
@@ -115,6 +118,11 @@ def _rules(
         if index:
             sines = abs(apertures[sign * apertures > 0]) / index
             rule = cone(
-                geometry.films, sign < 0, sines, length=2 * length, bright=degree, exponent=exponent
+                geometry.films,
+                sign < 0,
+                sines,
+                length=2 * length,
+                radiating=degree,
+                exponent=exponent,
             )
             yield np.array(rule) * [[sign], [1], [1]]

@@ -136,7 +136,7 @@ def _solve(
         radiation.add(solution)
         columns, weight = solution.among_all, solution.weight
         for i, waves in enumerate(solution.spheres):
-            green[columns] += 1j * weight * waves.sums["echo"]
+            green[columns] += 1j * weight * waves.sums["self_field"]
             absorbed[columns] += weight * waves.sums["loss"]
             beyond[i, columns] -= weight * waves.sums["own_loss"]
             orders = max(orders, waves.incident.shape[1])

@@ -54,10 +54,8 @@ def _solve(beams: Beams, apertures: Real, rtol: float) -> Real:
         if batch not in specular:
             specular[batch] = batch.specular()
         for against, amplitude in specular[batch]:
-            own = solution.columns, np.arange(len(solution.columns))
-            beat = (amplitude.conj().T * [1, -1]).ravel()[own[0]] * far_field(against, solution)[
-                own
-            ]
+            own = far_field(against, solution)[solution.columns, np.arange(len(solution.columns))]
+            beat = (amplitude.conj().T * [1, -1]).ravel()[solution.columns] * own
             extinction[solution.among_all] += solution.weight * (-1) ** solution.m * beat.real
     powers = radiation.power.reshape(len(absorption), -1).T
     values = np.array([absorption + powers[0] if is_closed else extinction, absorption, *powers])

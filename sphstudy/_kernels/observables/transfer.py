@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from sphstudy._kernels.arrays import Complex, Integer, Real
-from sphstudy._kernels.axes import groups
 from sphstudy._kernels.axial.beams import Beams
 from sphstudy._kernels.axial.points import Points
 from sphstudy._kernels.axial.probes import NearField, azimuthal, far_field
 from sphstudy._kernels.axial.solution import Solution, Solver, tolerance
+from sphstudy._kernels.blocks import groups
 
 #: Where each source has probes of its own, this many are solved together.
 _SOURCES = 32

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sphstudy._kernels.planar.directions import cone
 from sphstudy._kernels.planar.films import Films
 from sphstudy._kernels.planar.limits import LONGEST_PANEL, MOST_NODES, MOST_TRIALS, TOO_LONG
 from sphstudy._kernels.planar.panels import MOST_GROWTH, UNRESOLVED, Integrand, growth, survey
@@ -21,8 +20,6 @@ from sphstudy._kernels.planar.poles import SAMPLES
 from sphstudy._kernels.waves import Waves
 from sphstudy._notices import report_nan
 from sphstudy._special.quadrature import gauss_legendre
-
-__all__ = ["cone", "contour", "forked"]
 
 #: The loss tangent that moves each mode of a lossless stack to its own side of the axis.
 _LOSS = 1e-11
@@ -72,7 +69,7 @@ class _Planner:
         farthest: float,
         rho: float,
         degree: int,
-        bright: int,
+        radiating: int,
         exponent: float,
     ) -> None:
         epsilon, thickness = films.thinned()
@@ -81,7 +78,7 @@ class _Planner:
         epsilon = epsilon + 1j * _LOSS * np.abs(epsilon)
         epsilon[0] = 1
         branches = np.outer((epsilon[1:] - 1) ** 0.25, [1, 1j, -1, -1j]).ravel()
-        size = min(farthest, max(bright, nearest))
+        size = min(farthest, max(radiating, nearest))
         exponent += 1.5 * math.log1p(nearest)  # Few waves count from afar, and their sum is small.
         scales = nearest, farthest, degree + 2, size, rho, rho, exponent
         room = (np.empty((*shape, len(SAMPLES)), complex) for shape in ((5, 2, len(epsilon)), (2,)))
@@ -208,18 +205,18 @@ def contour(
     farthest: float,
     rho: float = 0,
     degree: int = 0,
-    bright: int = 0,
+    radiating: int = 0,
     exponent: float,
 ) -> Waves | None:
     """A rule for ∫ F(q) exp(ih cos α) J_m(qρ′) p(cos α) q dq/cos α, good to about e^−`exponent`.
 
     F is a `reflection` or a `profile`. h is from `nearest` to `farthest`, and ρ′ up to `rho`. A
     profile's depth counts to h, but to `nearest` only in transparent layers. p is one or two
-    P_n^m(cos α)/|ξ_n(ka)|, whose n add up to `degree` at most, and to `bright` for the orders that
-    radiate. None comes with `report_nan`.
+    P_n^m(cos α)/|ξ_n(ka)|, whose n add up to `degree` at most, and to `radiating` for the orders
+    that reach the far field. None comes with `report_nan`.
     """
     try:
-        planner = _Planner(films, nearest, farthest, rho, degree, bright, exponent)
+        planner = _Planner(films, nearest, farthest, rho, degree, radiating, exponent)
         return _rule(planner.path(planner.end(1.5 * planner.densest)))
     except _RefusedError as reason:
         report_nan(str(reason))

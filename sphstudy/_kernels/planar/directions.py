@@ -29,12 +29,12 @@ def _count(eta: float, degree: float, exponent: float) -> float:
 
 
 def cone(
-    films: Films, below: bool, sines: Real, *, length: float, bright: int, exponent: float
+    films: Films, below: bool, sines: Real, *, length: float, radiating: int, exponent: float
 ) -> tuple[Real, Real, Real]:
     """cos θ, sin θ and the weights of ∫ … sin θ dθ over the medium, or over the half-space.
 
-    The integrand is |`beam`|² times exp(i · `length` · cos α) and a polynomial of degree `bright`.
-    Panels end at each of `sines`. After `report_nan` there is one node, whose weight is NaN.
+    The integrand is |`beam`|² times exp(i · `length` · cos α) and a polynomial whose degree is
+    `radiating`. Panels end at each of `sines`. After `report_nan` there is one node, of weight NaN.
 
     The variable is w, with κ ∝ sinh w in the rarer half-space and cosh w in the denser. Both are
     then smooth at the critical angle, past which w is imaginary.
@@ -58,9 +58,8 @@ def cone(
 
     branches: list[complex] = []  # Loss moves the critical angle off the place that w makes smooth.
     if not below and (other < 0 or films.epsilon[-1].imag > math.exp(-exponent)):
-        branch = (cmath.acosh if is_denser else cmath.asinh)(
-            cmath.sqrt(1 - films.epsilon[-1]) / scale
-        )
+        inverse = cmath.acosh if is_denser else cmath.asinh
+        branch = inverse(cmath.sqrt(1 - films.epsilon[-1]) / scale)
         branches = [branch, -branch, *([1j * branch, -1j * branch] if is_denser else [])]
 
     ends = {0.0, place(0.0), place(1.0)}
@@ -80,7 +79,7 @@ def cone(
         angle = np.log(kappa[0] + 1j * math.sqrt(own) * sine)  # iα
         degree = length * max(steps[0], steps[-1] * films.is_open)
         degree += min(2 * films.thickness @ steps[1:-1], FASTEST)
-        degree += bright * np.abs(angle[1:] - angle[:-1]).max() / ANGLE
+        degree += radiating * np.abs(angle[1:] - angle[:-1]).max() / ANGLE
         count = _count(eta, degree, exponent)
         width = cosine[-1] - cosine[0]
         is_end = a in ends or b in ends

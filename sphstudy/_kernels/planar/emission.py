@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from sphstudy._kernels.accuracy import EPSILON
+from sphstudy._kernels.accuracy import EPSILON, is_opaque
 from sphstudy._kernels.arrays import Complex, Real
+from sphstudy._kernels.blocks import groups, pieces
 from sphstudy._kernels.particle import Oriented, Rates, Stack
 from sphstudy._kernels.planar import limits
-from sphstudy._kernels.planar.blocks import TILE, Block, groups, pieces
-from sphstudy._kernels.planar.contour import cone, contour
-from sphstudy._kernels.planar.films import Films, beam, is_transparent
+from sphstudy._kernels.planar.contour import contour
+from sphstudy._kernels.planar.directions import cone
+from sphstudy._kernels.planar.films import Films, beam
 from sphstudy._kernels.planar.layer import Layer, to_faces
+from sphstudy._kernels.planar.stacks import TILE, Stacks
 from sphstudy._notices import report_nan
 
 #: The rounding error of the total that is let through, however small `rtol` is.
@@ -37,16 +39,16 @@ def rates(
 
     Without `far`, `radiative` is 1 and `nonradiative` is the rest of the total, of either sign.
     """
-    block = Block(wavelength, medium, stack, [depth, stack.face])
-    z = block.by_cell(block.wavenumber * depth)
-    layers = block.by_cell(stack._replace(face=np.zeros_like(stack.face)).layer_at(depth))
-    values, reasons = np.full((3, 2, block.size), np.nan), set()
-    for films, cells in block.stacks(np.isfinite(z + block.by_cell(stack.face))):
+    stacks = Stacks(wavelength, medium, stack, [depth, stack.face])
+    z = stacks.flat(stacks.wavenumber * depth)
+    layers = stacks.flat(stack._replace(face=np.zeros_like(stack.face)).layer_at(depth))
+    values, reasons = np.full((3, 2, stacks.size), np.nan), set()
+    for films, cells in stacks.distinct(np.isfinite(z + stacks.flat(stack.face))):
         for group in groups(layers[cells], cells):
             layer = int(layers[group[0]])
             here = z[group]
             near = to_faces(films, layer, here)[0]
-            has_rate = (near > 8 * EPSILON * np.abs(here)) & is_transparent(films.epsilon[layer])
+            has_rate = (near > 8 * EPSILON * np.abs(here)) & ~is_opaque(films.epsilon[layer])
             within = has_rate & (near >= limits.NEAREST) & (np.abs(here) <= limits.FARTHEST)
             if not within.all():
                 reasons |= {_NO_RATE} if not has_rate.all() else set()
@@ -56,16 +58,16 @@ def rates(
                 values[..., group[within]] = _rates(own, layer, here[within], rtol, magnetic, far)
     for reason in sorted(reasons):
         report_nan(reason)
-    return Rates(*(Oriented(*map(block.as_block, both)) for both in values))
+    return Rates(*(Oriented(*map(stacks.block, both)) for both in values))
 
 
 def _rates(films: Films, layer: int, z: Real, rtol: float, magnetic: bool, far: bool) -> Real:
     """The radiative rate, the nonradiative rate and the shift, by orientation and `z`."""
     exponent = min(7 - math.log(rtol), 34.0)
-    echo = _echo(films, layer, z, exponent, max(rtol, _FLOOR), magnetic)
-    shift, total = -0.5 * echo.real, np.maximum(1 + echo.imag, 0)
+    field = _self_field(films, layer, z, exponent, max(rtol, _FLOOR), magnetic)
+    shift, total = -0.5 * field.real, np.maximum(1 + field.imag, 0)
     if not far:
-        return np.array([1 + 0 * total, echo.imag, shift])
+        return np.array([1 + 0 * total, field.imag, shift])
     if films.is_conservative or np.isnan(total).all():
         return np.array([total, 0 * total, shift])
     sides = [False, True] if films.is_open else [False]
@@ -74,7 +76,7 @@ def _rates(films: Films, layer: int, z: Real, rtol: float, magnetic: bool, far: 
     return np.array([radiative, total - radiative, shift])
 
 
-def _echo(
+def _self_field(
     films: Films, index: int, z: Real, exponent: float, tolerance: float, magnetic: bool
 ) -> Complex:
     """The field that returns to the dipole, over the imaginary part of its own."""
@@ -93,8 +95,8 @@ def _echo(
         return np.array([waves.sine**2 * even[main], parallel / 2])
 
     trips, turns = oriented(2 * layer.trip, 1), kappa.real != 0
-    echo = np.repeat(trips.sum(axis=1)[:, None], len(z), axis=1)
-    size = np.full(echo.shape, np.abs(trips[:, turns]).sum())  # Of the terms that mix Re and Im
+    field = np.repeat(trips.sum(axis=1)[:, None], len(z), axis=1)
+    size = np.full(field.shape, np.abs(trips[:, turns]).sum())  # Of the terms that mix Re and Im
     for side, reflection in layer.reflection.items():
         terms, path = oriented(reflection, -1), 2 * layer.distance(side, z)
         mixed, parts = terms[:, turns], np.concatenate([terms.real, terms.imag]) * ~turns
@@ -105,13 +107,13 @@ def _echo(
             tail, angle = parts @ decays, kappa.real[turns, None] * path[some]
             decays = decays[turns]
             head = mixed @ (decays * np.cos(angle)) + 1j * (mixed @ (decays * np.sin(angle)))
-            echo[:, some] += head + (tail[:2] + 1j * tail[2:])
+            field[:, some] += head + (tail[:2] + 1j * tail[2:])
             size[:, some] += np.abs(mixed) @ decays
-    lost = EPSILON * size > tolerance * np.maximum(1 + echo.imag, 1)
+    lost = EPSILON * size > tolerance * np.maximum(1 + field.imag, 1)
     if lost.any():
         report_nan(_CANCELS)
-        echo[lost] = complex(np.nan, np.nan)
-    return echo
+        field[lost] = complex(np.nan, np.nan)
+    return field
 
 
 def _radiated(
@@ -120,7 +122,7 @@ def _radiated(
     """The rate into one side: by reciprocity, the mean intensity of the waves from there."""
     length = 2 * max(-z.min(), z.max() - films.faces[-1], 0)
     cosine, sine, weight = cone(
-        films, below, np.empty(0), length=length, bright=2, exponent=exponent
+        films, below, np.empty(0), length=length, radiating=2, exponent=exponent
     )
     own, side = films.epsilon[layer].real, films.epsilon[-1].real if below else 1.0
     weights = np.outer([side, 1], weight * 0.375 * math.sqrt(side / own) / (own if magnetic else 1))

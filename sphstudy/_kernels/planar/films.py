@@ -17,17 +17,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sphstudy._jit import borrowing, compiled
-from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT
+from sphstudy._kernels.accuracy import is_opaque
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.waves import Waves
 from sphstudy._special.complexes import norm, reciprocal
 
 #: What stands for ε = 0, at which a TM wave has no admittance.
 NEARLY_ZERO = 1e-14
-
-
-def is_transparent(epsilon: complex) -> bool:
-    return bool(epsilon.real > 0 and abs(epsilon.imag) <= MAX_LOSS_TANGENT * epsilon.real)
 
 
 class Films(NamedTuple):
@@ -43,7 +39,7 @@ class Films(NamedTuple):
     @property
     def is_open(self) -> bool:
         """Whether the half-space has a far field."""
-        return is_transparent(self.epsilon[-1])
+        return not is_opaque(self.epsilon[-1])
 
     @property
     def is_conservative(self) -> bool:

@@ -13,13 +13,15 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
+from sphstudy._kernels.accuracy import is_opaque
 from sphstudy._kernels.arrays import Complex, Integer, Real
+from sphstudy._kernels.blocks import groups, pieces
 from sphstudy._kernels.particle import Stack, Vector
 from sphstudy._kernels.planar import limits
-from sphstudy._kernels.planar.blocks import TILE, Block, groups, pieces
 from sphstudy._kernels.planar.contour import forked
-from sphstudy._kernels.planar.films import NEARLY_ZERO, Films, is_transparent
+from sphstudy._kernels.planar.films import NEARLY_ZERO, Films
 from sphstudy._kernels.planar.layer import Layer, to_faces
+from sphstudy._kernels.planar.stacks import TILE, Stacks
 from sphstudy._kernels.waves import Waves
 from sphstudy._notices import report_nan
 
@@ -68,26 +70,25 @@ def green(
     So curl E = iH + iM and curl H = −iεE − iP. In the source's own layer, which is transparent, the
     tensor of the uniform material is left out.
     """
-    block = Block(wavelength, medium, stack, [stack.face, *source, *point])
+    stacks = Stacks(wavelength, medium, stack, [stack.face, *source, *point])
     lengths = point.x - source.x, point.y - source.y, source.z - stack.face, point.z - stack.face
-    at = _Cells(*(block.by_cell(block.wavenumber * length) for length in lengths))
+    at = _Cells(*(stacks.flat(stacks.wavenumber * length) for length in lengths))
     count = len(stack.epsilon) + 1
-    layers = block.by_cell(stack.layer_at(source.z) * count + stack.layer_at(point.z))
-    values, is_past = np.full((block.size, 3, 3), complex(np.nan, np.nan)), False
-    for films, cells in block.stacks(~np.isnan(sum(np.abs(length) for length in at))):
-        for group in (
-            some for alike in groups(layers[cells], cells) for some in pieces(alike, _MOST)
-        ):
+    layers = stacks.flat(stack.layer_at(source.z) * count + stack.layer_at(point.z))
+    values, is_past = np.full((stacks.size, 3, 3), complex(np.nan, np.nan)), False
+    for films, cells in stacks.distinct(~np.isnan(sum(np.abs(length) for length in at))):
+        alike = groups(layers[cells], cells)
+        for group in (some for each in alike for some in pieces(each, _MOST)):
             own, other = divmod(int(layers[group[0]]), count)
             case = _Case(films.lossless_in(own), own, other, magnetic_source, magnetic_field)
             rho, path, within = _distances(case, at, group)
             is_past |= not within.all()
             octaves = np.ceil(np.log2(np.maximum(rho / path.min(initial=np.inf), 1)))
-            for some in groups(octaves, np.arange(len(rho))):
+            for some in groups(octaves):
                 _fill(values, case, at, group[within][some], rho[some], path[some].min(), rtol)
     if is_past:
         report_nan(limits.OUT_OF_RANGE)
-    return block.as_block(values)
+    return stacks.block(values)
 
 
 def _distances(case: _Case, at: _Cells, cells: Integer) -> tuple[Real, Real, np.ndarray]:
@@ -101,7 +102,7 @@ def _distances(case: _Case, at: _Cells, cells: Integer) -> tuple[Real, Real, np.
     else:  # An absorbing layer damps all waves, and so does less to cut off those of high q.
         faces = np.concatenate([[-2 * limits.FARTHEST], case.films.faces])
         faces = np.append(faces, faces[-1] + 2 * limits.FARTHEST)
-        clear = np.cumsum([0, *np.diff(faces) * [is_transparent(e) for e in case.films.epsilon]])
+        clear = np.cumsum([0, *np.diff(faces) * ~is_opaque(case.films.epsilon)])
         path = np.abs(np.interp(point, faces, clear) - np.interp(source, faces, clear))
     return rho[within], path[within], within
 
@@ -128,7 +129,7 @@ def _fill(
         bessel = _bessel(legs, radii)
         pair_of = np.unique(keys[members], return_inverse=True)[1]
         size = max(TILE // max(len(waves.sine), len(radii)), 1)
-        for tile in groups(pair_of // size, np.arange(len(members))):
+        for tile in groups(pair_of // size):
             _, first, rows = np.unique(pair_of[tile], return_index=True, return_inverse=True)
             pairs = cells[members[tile[first]]]
             factors = _factors(case, layer, waves.sine, at.source[pairs], at.point[pairs])
@@ -139,9 +140,8 @@ def _fill(
                     integrals = table[rows[some], place]
                 else:
                     weights = chebyshev.chebvander(place, _POINTS - 1) @ _TO_CHEBYSHEV
-                    integrals = (weights[:, None] @ table[rows[some]].view(float))[:, 0].view(
-                        complex
-                    )
+                    parts = weights[:, None] @ table[rows[some]].view(float)
+                    integrals = parts[:, 0].view(complex)
                 values[filled] = _tensor(case, integrals.T, np.arctan2(at.y[filled], at.x[filled]))
 
 
@@ -156,17 +156,17 @@ def _radii(rho: Real, legs: list[Waves]) -> Iterator[tuple[Integer, Real, np.nda
     A place is an index, or a number from −1 to 1 at which to interpolate.
     """
     distinct, index = np.unique(rho, return_inverse=True)
-    spread, everyone = distinct[-1] - distinct[0], np.arange(len(rho))
+    spread = distinct[-1] - distinct[0]
     count = math.ceil(spread * legs[0].sine.real.max(initial=1) / _RADIANS)
     if len(distinct) <= _POINTS * max(count, 1):
         size = max(min(5 * TILE // sum(len(leg.sine) for leg in legs), 4 * _POINTS), 1)
-        for members in groups(index // size, everyone):
+        for members in groups(index // size):
             start = index[members[0]] // size * size
             yield members, distinct[start : start + size], index[members] - start
         return
     place = (rho - distinct[0]) * (count / spread)
     panel = np.minimum(place.astype(int), count - 1)
-    for members in groups(panel, everyone):
+    for members in groups(panel):
         start = panel[members[0]]
         radii = distinct[0] + (start + (1 + _NODES) / 2) * (spread / count)
         yield members, radii, 2 * (place[members] - start) - 1
@@ -190,9 +190,8 @@ def _factors(case: _Case, layer: Layer, sine: Complex, source: Real, point: Real
     A wave has the components u along q, v across it, and z. TM has E_u = −ig, E_z = −qf/ε and
     H_v = f; TE has H_u = ig, H_z = qf and E_v = f. A source drives them by the same components.
     """
-    (sources, source_of), (points, point_of) = (
-        np.unique(z, return_inverse=True) for z in (source, point)
-    )
+    sources, source_of = np.unique(source, return_inverse=True)
+    points, point_of = np.unique(point, return_inverse=True)
     q, sending, seeing = sine[:, None], int(case.magnetic_source), int(case.magnetic_field)
     total = np.zeros((5, len(sine), len(source)), complex)
     for side in layer.sides:

@@ -159,6 +159,6 @@ def responses(faces: Records, n_max: int) -> Records:
     return orders
 
 
-def response(packed: Packed, row: int, top: int) -> Records:
-    """The same for one particle, up to the order `top`."""
-    return responses(packed.faces[row][None], top)[0]
+def response(packed: Packed, row: int, n_max: int) -> Records:
+    """The same for one particle, up to the order `n_max`."""
+    return responses(packed.faces[row][None], n_max)[0]

@@ -25,10 +25,8 @@ def uniform(
     if magnetic_source != magnetic_field:
         curl = (1j if magnetic_source else -1j) * index * wave * (1j - 1 / x) / x
         for column, j in enumerate(axes):
-            out[..., j - 2, column], out[..., j - 1, column] = (
-                curl * unit[j - 1],
-                -curl * unit[j - 2],
-            )
+            out[..., j - 2, column] = curl * unit[j - 1]
+            out[..., j - 1, column] = -curl * unit[j - 2]
         return out
     far, near = wave / x, wave * (1 - 1j * x) / x**3
     if (is_close := phase < 0.1).any():  # Im near is j_1(x)/x, which would lose its digits.

@@ -6,7 +6,8 @@ from oracles import planar as oracle
 from scipy import special
 
 from sphstudy import AccuracyWarning
-from sphstudy._kernels.planar.contour import cone, contour
+from sphstudy._kernels.planar.contour import contour
+from sphstudy._kernels.planar.directions import cone
 from sphstudy._kernels.planar.films import Films, beam, fresnel, profile, reflection
 from sphstudy._kernels.waves import Waves
 
@@ -136,7 +137,7 @@ def test_no_integral_changes_with_the_path(seed):
 )
 def test_few_nodes_carry_every_degree(films, h, degree, exponent, most):
     """∫ exp(ihc) P_n(c) dc = iⁿ h_n(h), which is scaled to 1 here."""
-    waves = contour(films, nearest=h, farthest=h, degree=degree, bright=260, exponent=exponent)
+    waves = contour(films, nearest=h, farthest=h, degree=degree, radiating=260, exponent=exponent)
     assert len(waves.sine) <= most
     c, back, ratio = waves.cosine, 0, 1 / h - 1j  # h_(n+1)/h_n
     logarithm = np.log(1j * h * waves.weight) - 1j * h * waves.versine
@@ -171,7 +172,7 @@ def test_cones_hold_the_power_that_the_contour_finds(films, z):
     waves = contour(films, nearest=-2 * z, farthest=-2 * z, exponent=32)
     total = 1 + 1.5 * echo(films, waves, -2 * z)[0].real
     for below, epsilon in (False, 1), (True, films.epsilon[-1].real):
-        cosine, sine, weight = cone(films, below, [0.5], length=-2 * z, bright=2, exponent=30)
+        cosine, sine, weight = cone(films, below, [0.5], length=-2 * z, radiating=2, exponent=30)
         f = beam(films, cosine, sine, below, np.array([z]), np.array([0]))[0, 0, :, 0]
         total -= 0.75 * epsilon**2.5 * weight @ abs(sine * f) ** 2
         assert weight[sine < 0.5].sum() == pytest.approx(1 - np.sqrt(0.75), rel=1e-12)
@@ -180,7 +181,7 @@ def test_cones_hold_the_power_that_the_contour_finds(films, z):
 
 def test_a_mode_too_narrow_to_sum_is_refused():
     with pytest.warns(AccuracyWarning, match="leaks too slowly"):
-        weight = cone(stack([4, 1, 5], [2, 15]), True, [], length=1, bright=2, exponent=20)[2]
+        weight = cone(stack([4, 1, 5], [2, 15]), True, [], length=1, radiating=2, exponent=20)[2]
     assert np.isnan(weight).all()
 
 
@@ -190,7 +191,7 @@ def test_a_cone_follows_the_critical_angle_of_a_lossy_half_space(epsilon):
         cosine, kappa = np.sqrt(1 - sine**2), np.sqrt(epsilon - sine**2 + 0j)
         return abs((cosine - kappa) / (cosine + kappa)) ** 2
 
-    _, sine, weight = cone(stack([epsilon]), False, [], length=0, bright=0, exponent=26)
+    _, sine, weight = cone(stack([epsilon]), False, [], length=0, radiating=0, exponent=26)
     kink = max(1 - epsilon.real, 0)  # In cos²θ, where the oracle puts an edge
     want = oracle.along_the_axis(lambda c: reflectance(np.sqrt(1 - c * c)), [kink], 1)
     assert weight @ reflectance(sine) == pytest.approx(want, abs=2e-11)
