@@ -2,6 +2,7 @@
 
 import datetime
 import reprlib
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -78,10 +79,11 @@ def check_fit(values: np.ndarray, output: Output, *, is_declared: bool) -> None:
     fits = _KINDS.get(given.kind) == _KINDS.get(dtype.kind)
     fits = fits and np.can_cast(given, dtype, "same_kind")
     if fits and not (dtype.kind in "fc" and (is_declared or np.can_cast(given, dtype))):
-        with np.errstate(all="ignore"):
+        fits = False
+        with np.errstate(all="ignore"), suppress(OverflowError):  # Newer NumPy raises for dates.
             cast = values.astype(dtype)
-        # Compared as they are, dates would both overflow in the finer unit.
-        fits = np.array_equal(cast.astype(given) if dtype.kind in "Mm" else cast, values, True)
+            # Compared as they are, dates would both overflow in the finer unit.
+            fits = np.array_equal(cast.astype(given) if dtype.kind in "Mm" else cast, values, True)
     if not fits:
         raise TypeError(
             f"The function returned {_named(given)} values for {output.name}, which is "

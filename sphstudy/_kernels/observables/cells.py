@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 from sphstudy._kernels.accuracy import MAX_LOSS_TANGENT, is_opaque
 from sphstudy._kernels.arrays import Complex, Integer, Real
 from sphstudy._kernels.axial.geometry import Geometry, Places, Sphere
-from sphstudy._kernels.blocks import Line, groups
+from sphstudy._kernels.blocks import Line, groups, pieces
 from sphstudy._kernels.particle import Structure, Vector
 from sphstudy._kernels.planar.films import Films
 from sphstudy._kernels.sphere.faces import is_complete, pack
 from sphstudy._notices import report_nan
+
+#: Cells of one structure that are solved together. It bounds the memory of a large map.
+_MOST_CELLS = 2**18
 
 _NO_HOST = (
     f"Some points are NaN: the source lies in a material that absorbs (|Im ε| over "
@@ -133,7 +136,8 @@ class Cells(Line):
         for some in groups(np.unique(table, axis=0, return_inverse=True)[1].ravel()[rows]):
             row = rows[some[0]]
             films = Films(epsilon[row], thickness[row].copy()) if stack else None
-            yield Geometry([Sphere(p, row) for p in packs], films, gaps[row]), cells[some]
+            geometry = Geometry([Sphere(p, row) for p in packs], films, gaps[row])
+            yield from ((geometry, piece) for piece in pieces(cells[some], _MOST_CELLS))
 
 
 def distinct(places: Places, cells: Integer) -> tuple[Places, Integer]:

@@ -170,7 +170,8 @@ def of_wave(
     without = cells.block(turned(without, turn, -2) * factor)[..., polarisations]
     if part == "source" or structure.particle is None:
         return without * (part != "reflected")
-    values = cells.block(turned(values, azimuth, -2) * factor)[..., polarisations]
+    values *= factor
+    values = cells.block(turned(values, azimuth, -2))[..., polarisations]
     return _joined(values, without, is_inside, part)
 
 
