@@ -34,6 +34,14 @@ def alone(structure: Structure[Any]) -> tuple[np.ndarray, np.ndarray, Particle]:
     return structure.wavelength, structure.medium, structure.sphere.at(structure.wavelength)
 
 
+def _lit(block: Block) -> Structure[Any]:
+    """A sphere does not feel the wave's direction, unless that is NaN."""
+    structure, incidence = block.structure, block.wave.incidence
+    if not np.isnan(incidence).any():
+        return structure
+    return structure._replace(wavelength=structure.wavelength + 0 * incidence)
+
+
 def review_rates(scene: Scene, bounds: Bounds) -> Cost:
     check_full_wave_series(scene, bounds)
     body, from_centre = bounds.structure.sphere, bounds.experiment.emitter.argument != "distance"
@@ -78,7 +86,7 @@ def review_cross_sections(scene: Scene, bounds: Bounds) -> Cost:
 
 
 def solve_cross_sections(block: Block, rtol: float, efficiency: bool) -> Values:
-    found = efficiencies(*alone(block.structure), rtol)
+    found = efficiencies(*alone(_lit(block)), rtol)
     unit = 1.0 if efficiency else np.pi * block.structure.sphere.outer_radius**2
     scattering, absorption, backscattering = (unit * values for values in found[:3])
     return {
@@ -120,5 +128,5 @@ def review_enhancement(scene: Scene, bounds: Bounds) -> Cost:
 
 def solve_enhancement(block: Block, rtol: float, distance: np.ndarray) -> Values:
     assert block.stokes is not None
-    laser, stokes = (averages.Lit(*alone(given)) for given in (block.structure, block.stokes))
+    laser, stokes = (averages.Lit(*alone(given)) for given in (_lit(block), block.stokes))
     return averages.enhancement(laser, stokes, distance, rtol)._asdict()

@@ -173,3 +173,16 @@ def test_an_isotropic_wave_has_enough_directions_for_a_distant_hot_spot():
     want = weights @ (abs(e) ** 2).sum("component").mean("polarisation").values / 2
     got = ss.enhancement(source=ss.plane_wave("isotropic"), distance=2000, rtol=1e-6, **given)
     assert float(got.hot_spot) == pytest.approx(want, rel=1e-6)
+
+
+@pytest.mark.parametrize("solver", [ss.cross_sections, ss.enhancement])
+def test_a_nan_incidence_is_nan_for_a_lone_particle_too(solver):
+    result = solver(wavelength=600, radius=20, sphere="gold", source=ss.plane_wave([30, np.nan]))
+    assert (result.to_dataarray().isnull() == [False, True]).all()
+
+
+def test_threads_that_take_turns_give_the_values_of_one():
+    case = {"radius": 40, "sphere": "gold", "beside": ss.substrate("gold", [1, 20]), "rtol": 1e-8}
+    lazy = ss.cross_sections(wavelength=np.linspace(500, 900, 6), chunks={"wavelength": 1}, **case)
+    one, four = lazy.compute(scheduler="sync"), lazy.compute(scheduler="threads", num_workers=4)
+    np.testing.assert_allclose(four.to_dataarray(), one.to_dataarray(), rtol=1e-12)

@@ -15,6 +15,7 @@ from sphstudy._kernels.axial.geometry import Geometry
 from sphstudy._kernels.axial.points import Points
 from sphstudy._kernels.axial.sums import Amplitudes, completed
 from sphstudy._kernels.axial.system import Coupling, System
+from sphstudy._kernels.turns import turn
 from sphstudy._notices import report_nan
 
 #: The share of `rtol` that the last orders may add, and the loosest `rtol` that is heeded. With a
@@ -29,6 +30,9 @@ _MARGIN = 2.5
 
 #: Sources are taken in batches, to bound the memory. Each has about this many orders in all.
 _BATCH, _FEWEST, _MOST = 100_000, 8, 200
+
+#: With fewer orders than this, a solve is mostly Python.
+_FEW_ORDERS = 150
 
 #: A resonance may magnify rounding to this, or to `rtol`, before a point is given up.
 _WORST_ROUNDING = 1e-9
@@ -174,7 +178,8 @@ class Solver:
         """The solution, its system, and the orders that it needs."""
         m, ids = wanted.m, wanted.among_all
         while True:
-            spheres = self._solve(system, wanted.sources, wanted.columns)
+            with turn(max(system.n_max) < _FEW_ORDERS):
+                spheres = self._solve(system, wanted.sources, wanted.columns)
             added = sum(waves.remainders[..., 0] for waves in spheres)
             scales = self._scales[:, ids] + added
             own = np.sum([[w.sums[name] for name in _OWN] for w in spheres], axis=0)

@@ -23,6 +23,10 @@ from sphstudy._kernels.planar.films import reflection
 from sphstudy._kernels.waves import Waves
 from sphstudy._kernels.waves.spectrum import Spectrum, spectrum
 
+#: NumPy lets other threads run only during a solve with more results than the first. A system
+#: below the second is solved too soon for that to matter.
+_HELD, _SMALL = 500, 80
+
 
 class _Block:
     """Orders and waves that mix. Twin spheres have one spectrum; `fresnel` is a substrate's R_2."""
@@ -73,9 +77,13 @@ class _Block:
     def _solve(self, given: Complex) -> np.ndarray:
         """NumPy keeps no factors, so many batches of sources share an inverse."""
         self._solves += 1
-        if self._solves < 3:
+        if self._solves > 2:
+            return given @ self._inverse.T
+        if (size := given.shape[1]) < _SMALL:
             return np.linalg.solve(self._matrix, given.T).T
-        return given @ self._inverse.T
+        padded = np.zeros((size, max(len(given), _HELD // size + 1)), complex)
+        padded[:, : len(given)] = given.T
+        return np.linalg.solve(self._matrix, padded)[:, : len(given)].T
 
     def incident(self, alone: list[Complex]) -> list[Complex]:
         """g of each sphere from its f, with a row for each source. R is symmetric."""

@@ -15,8 +15,10 @@ from sphstudy._kernels.axial.sums import Amplitudes
 from sphstudy._kernels.observables.cells import Cells, Site, distinct, hosting
 from sphstudy._kernels.observables.radiation import Objective, Radiation
 from sphstudy._kernels.particle import Rates, Structure, Vector
+from sphstudy._kernels.turns import turn
 
 
+@turn()
 def rates(
     structure: Structure,
     source: Site,

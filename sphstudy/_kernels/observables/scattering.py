@@ -13,6 +13,7 @@ from sphstudy._kernels.axial.solution import Solver, exponent
 from sphstudy._kernels.observables.cells import Cells
 from sphstudy._kernels.observables.radiation import Objective, Radiation
 from sphstudy._kernels.particle import Structure
+from sphstudy._kernels.turns import turn
 
 _NAMES = ("extinction", "absorption", "scattering", "collected")
 
@@ -21,6 +22,7 @@ def beams_at(geometry: Geometry, degrees: Real) -> Beams:
     return Beams(geometry, scipy.special.cosdg(degrees), abs(scipy.special.sindg(degrees)))
 
 
+@turn()
 def cross_sections(
     structure: Structure, incidence: Real, objective: Objective | None, rtol: float
 ) -> dict[str, Real]:

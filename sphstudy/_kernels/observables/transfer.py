@@ -11,9 +11,13 @@ from sphstudy._kernels.axial.points import Points
 from sphstudy._kernels.axial.probes import NearField, azimuthal, far_field
 from sphstudy._kernels.axial.solution import Solution, Solver, tolerance
 from sphstudy._kernels.blocks import groups
+from sphstudy._kernels.turns import turn
 
 #: Where each source has probes of its own, this many are solved together.
 _SOURCES = 32
+
+#: With fewer probes than this, measuring is mostly Python.
+_FEW_PROBES = 200
 
 
 def transfer(
@@ -40,6 +44,7 @@ def transfer(
     return values
 
 
+@turn()
 def _together(
     sources: Points | Beams,
     probes: Points | Beams,
@@ -62,7 +67,8 @@ def _together(
         item, component = np.divmod(solution.among_all, sources.width)
         items, item = np.unique(item, return_inverse=True)
         found = np.zeros((len(probes), probes.width, len(items), sources.width), complex)
-        found[..., item, component] = measure(solution).reshape(len(probes), probes.width, -1)
+        with turn(len(probes) < _FEW_PROBES):
+            found[..., item, component] = measure(solution).reshape(len(probes), probes.width, -1)
         local = np.full(len(sources), -1)
         local[items] = np.arange(len(items))
         cells = slice(None) if local.min() == 0 else np.flatnonzero(local[of_source] >= 0)

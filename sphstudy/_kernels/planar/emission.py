@@ -14,6 +14,7 @@ from sphstudy._kernels.planar.directions import cone
 from sphstudy._kernels.planar.films import Films, beam
 from sphstudy._kernels.planar.layer import Layer, to_faces
 from sphstudy._kernels.planar.stacks import TILE, Stacks
+from sphstudy._kernels.turns import turn
 from sphstudy._notices import report_nan
 
 #: The rounding error of the total that is let through, however small `rtol` is.
@@ -25,6 +26,7 @@ _CANCELS = (
 )
 
 
+@turn()
 def rates(
     wavelength: Real,
     medium: Real,
