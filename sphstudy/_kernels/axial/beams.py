@@ -13,6 +13,9 @@ from sphstudy._kernels.waves.cylindrical import TE, TM, Term, at_points, terms
 from sphstudy._kernels.waves.spectrum import spectrum
 from sphstudy._special.bessel import Bessel
 
+#: Places times beams whose field is tabulated at once.
+_BATCH = 2**16
+
 
 class Beams:
     """Waves with |E| = 1 and phase 0 at the origin, towards +x. Each has the columns p and s.
@@ -136,6 +139,17 @@ class Beams:
                 factor = (1j if which == 1 else 1) * (-1 if polarisation == TM else 1j)
                 out[:, component, :, polarisation] = factor * vertical.T
         return out
+
+    def field_by_cell(
+        self, places: Places, of_place: Integer, of_beam: Integer, curl: bool
+    ) -> Complex:
+        """The same on [cell, xyz, polarisation], for cells that each name a place and a beam."""
+        values = np.empty((len(of_place), 3, 2), complex)
+        for start in range(0, len(places.z), step := _BATCH // len(self) + 1):
+            here = (start <= of_place) & (of_place < start + step)
+            field = self.field(places.take(slice(start, start + step)), curl)
+            values[here] = field[of_place[here] - start, :, of_beam[here]]
+        return values
 
     def cones(self, places: Places, curl: bool) -> "Cones":
         return Cones(self._terms(places, curl), Bessel(np.outer(self.q + 0j, places.rho)))

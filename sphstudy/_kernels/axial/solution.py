@@ -15,6 +15,7 @@ from sphstudy._kernels.axial.geometry import Geometry
 from sphstudy._kernels.axial.points import Points
 from sphstudy._kernels.axial.sums import Amplitudes, completed
 from sphstudy._kernels.axial.system import Coupling, System
+from sphstudy._kernels.blocks import pieces
 from sphstudy._kernels.turns import turn
 from sphstudy._notices import report_nan
 
@@ -120,7 +121,7 @@ class Solver:
         width, step = self._sources.width, min(max(_BATCH // sum(n_max), _FEWEST), _MOST)
         batches = [
             (self._sources.take(items), (width * items[:, None] + np.arange(width)).ravel())
-            for items in (order[start : start + step] for start in range(0, len(order), step))
+            for items in pieces(order, step)
         ]
         coupling = Coupling(self._geometry, self._exponent, self._faint)
         while m <= last:

@@ -21,9 +21,6 @@ from sphstudy._kernels.sphere import green
 from sphstudy._kernels.sphere.green.diagonal import COINCIDENT
 from sphstudy._kernels.waves.uniform import uniform
 
-#: Distinct points that are taken at once for a wave with no spheres.
-_POINTS = 2**16
-
 
 def offset(structure: Structure, source: Site, point: Vector) -> Vector:
     """From the source to the point, and 0 where only rounding parts them."""
@@ -157,10 +154,7 @@ def of_wave(
         degrees, of_beam = np.unique(angles[some], return_inverse=True)
         beams = beams_at(geometry, degrees)
         heights, of_height = distinct(places._replace(rho=0 * x), some)
-        for start in range(0, len(heights.z), step := _POINTS // len(beams) + 1):
-            here = (start <= of_height) & (of_height < start + step)
-            field = beams.field(heights.take(slice(start, start + step)), magnetic)
-            without[some[here]] = field[of_height[here] - start, :, of_beam[here]]
+        without[some] = beams.field_by_cell(heights, of_height, of_beam, magnetic)
         without[some] *= np.exp(1j * beams.q[of_beam] * x[some])[:, None, None]
         if part != "source" and geometry.spheres:
             ends, of_end = distinct(places, some)

@@ -14,9 +14,6 @@ from sphstudy._kernels.observables.scattering import beams_at
 from sphstudy._kernels.observables.transfer import transfer
 from sphstudy._kernels.particle import Structure
 
-#: Distinct places times directions that are taken at once.
-_BATCH = 2**18
-
 
 def pattern(
     structure: Structure, source: Site | Real, magnetic: bool, theta: Real, phi: Real, rtol: float
@@ -69,11 +66,6 @@ def _own(
     sources: Points, probes: Beams, of_source: np.ndarray, of_probe: np.ndarray, angle: Real
 ) -> Complex:
     """The beams' field at the dipoles with no spheres, on [cell, polarisation, ρ φ z]."""
-    values = np.empty((len(angle), 2, 3), complex)
-    for start in range(0, len(sources), step := _BATCH // len(probes) + 1):
-        here = (start <= of_source) & (of_source < start + step)
-        places = sources.places.take(slice(start, start + step))
-        field = probes.field(places, sources.curl)
-        values[here] = field[of_source[here] - start, :, of_probe[here]].transpose(0, 2, 1)
+    values = probes.field_by_cell(sources.places, of_source, of_probe, sources.curl).swapaxes(1, 2)
     phase = probes.q[of_probe] * sources.places.rho[of_source] * np.cos(angle)
     return turned(values, angle, -1) * np.exp(1j * phase)[:, None, None]
