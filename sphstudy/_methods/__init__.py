@@ -12,7 +12,7 @@ from sphstudy._methods.cases import method_for
 from sphstudy._methods.method import FULL_WAVE, MODELS, QUASISTATIC, Method
 from sphstudy._notices import ModelWarning, warn
 from sphstudy._scene.arguments import choice
-from sphstudy._scene.bounds import bounds_of
+from sphstudy._scene.bounds import Bounds, bounds_of
 from sphstudy._scene.emitters import Emitter
 from sphstudy._scene.experiment import Block, Experiment
 from sphstudy._scene.plausibility import optical_constants, suspect_units
@@ -46,7 +46,8 @@ def solve(
     named = None if model is None else choice("model", model, MODELS)
     if named is not None:
         scene.label("model", "model", named)
-    methods = _choose(scene, experiment, named)
+    bounds = bounds_of(scene, experiment)
+    methods = _choose(scene, bounds, named)
     if FULL_WAVE in methods and scene.wavelength is None:
         raise ValueError("The full wave needs a wavelength. Pass wavelength= in nm.")
     if FULL_WAVE in methods or not scene.is_static:
@@ -55,8 +56,9 @@ def solve(
             labels = scene.coordinates["medium"]
             real = transparent("medium", labels, medium, wavelength, scene.solver)
             scene.inputs[structure.medium] = real
+        bounds = bounds.in_medium(scene.inputs[experiment.structure.medium])
 
-    bounds, models = bounds_of(scene, experiment), scene.coordinates["model"].variable
+    models = scene.coordinates["model"].variable
     source, costs = experiment.source, []
     if isinstance(source, Emitter) and source.argument == "distance" and bounds.structure.particle:
         limits.check_distance(bounds)
@@ -96,11 +98,8 @@ def solve(
     return result
 
 
-def _choose(
-    scene: Scene, experiment: Experiment[Any], named: xr.DataArray | None
-) -> dict[str, Method]:
+def _choose(scene: Scene, bounds: Bounds, named: xr.DataArray | None) -> dict[str, Method]:
     """The method for each model that the call uses. The full wave comes first."""
-    bounds = bounds_of(scene, experiment)
     scene.note(Feature.INSIDE, bounds.has_emitter_inside)
     if named is not None:
         models = [model for model in reversed(MODELS) if model in named.values]

@@ -68,6 +68,10 @@ class Bounds:
         is_placed = isinstance(source, Emitter) and source.argument != "distance"
         return bool(is_placed and self.structure.particle and (self.distance.values <= 0).any())
 
+    def in_medium(self, epsilon: xr.Variable) -> "Bounds":
+        structure = self.structure._replace(medium=epsilon)
+        return Bounds(self.experiment._replace(structure=structure), self.used)
+
     def where(self, used: xr.Variable) -> "Bounds":
         """With the wavelength NaN wherever another model is `used`."""
         if used.values.all():
